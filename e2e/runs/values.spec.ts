@@ -49,6 +49,41 @@ describe('where values come from', () => {
     expect(faults).toMatch(/the override one\.name .*string/);
   });
 
+  test('a required input may be left out if overrides, shared secrets and parents replace all that it feeds', async () => {
+    const site = yard.site(await yard.collection());
+    const inner = { name: `${site.slug}-inner`, inputs: { passed: {} } };
+    await site.publish([site.step('script', 'deep', { value: 'inputs.passed' })], inner);
+    await site.publish(
+      [
+        site.step('script', 'one', { value: 'inputs.word' }),
+        { name: inner.name, id: 'two', version: '1.0.0', props: { passed: 'inputs.word' } },
+      ],
+      { inputs: { word: {} } },
+    );
+    expect(await refusal(site.begin({ set: { 'one.value': 'a' } }))).toContain("'word' is required");
+    await site.apply({ set: { 'one.value': 'a', 'two.deep.value': 'b' } });
+    expect(site.done().sort()).toEqual(['apply deep b', 'apply one a']);
+    expect(await refusal(site.begin({ unset: ['one.value'] }))).toContain("'word' is required");
+
+    await yard.call(secrets.set, { collection: site.collection, name: 'value', value: 'shared-value' });
+    await site.apply({ environment: `${site.slug}-shared`, secrets: ['value'], set: { 'one.value': 'a' } });
+    expect(site.done().sort()).toEqual(['apply deep shared-value', 'apply one a']);
+    await site.apply({
+      environment: `${site.slug}-child`,
+      parents: { two: site.slug },
+      set: { 'one.value': 'c' },
+    });
+    expect(site.done()).toEqual(['apply one c']);
+  });
+
+  test('a shared secret beats an artifact’s default, and yields to the blueprint’s value', async () => {
+    const site = yard.site(await yard.collection());
+    await site.publish([site.step('script', 'bare'), site.step('script', 'wired', { value: 'own' })]);
+    await yard.call(secrets.set, { collection: site.collection, name: 'value', value: 'shared-value' });
+    await site.apply({ secrets: ['value'] });
+    expect(site.done().sort()).toEqual(['apply bare shared-value', 'apply wired own']);
+  });
+
   test('a value is a literal, except for context references and exactly secrets.<name>', async () => {
     const { site, property, needed } = await siteWith({ word: { default: '' } });
     await yard.call(secrets.set, { collection: site.collection, name: 'token', value: 'some value' });

@@ -1,4 +1,5 @@
 import { type Node, parse, references } from '@brickyard/expr';
+import { own } from '@brickyard/values';
 import { packageOf, type Member, type Scope } from './flatten';
 
 const CACHED = 50_000;
@@ -59,4 +60,12 @@ export function passedOn(source: string, scope: Scope): Mention | undefined {
   return plain && only?.path.length === (only?.root === 'Data' ? 2 : 1)
     ? mentionsIn(source, scope)[0]
     : undefined;
+}
+
+/** The root input that an expression passes on unchanged, through however many nested blueprints. */
+export function rootInputPassed(source: string | undefined, scope: Scope): string | undefined {
+  const mention = source === undefined ? undefined : passedOn(source, scope);
+  if (mention?.kind !== 'input') return undefined;
+  const { within } = scope;
+  return within ? rootInputPassed(own(within.entry.props, mention.name), within.scope) : mention.name;
 }

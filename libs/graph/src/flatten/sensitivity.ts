@@ -1,25 +1,19 @@
 import { own } from '@brickyard/values';
 import { type Graph, packageOf, type Scope } from './flatten';
-import { passedOn } from './mentions';
+import { passedOn, rootInputPassed } from './mentions';
 
 // A value that is passed unchanged to something sensitive is that same secret, so it is sealed at its source.
 
 /** The root inputs that are sensitive, or are passed to a prop that is. */
 export function sensitiveInputs({ root, members }: Graph): Set<string> {
   const found = new Set<string>();
-  const mark = (scope: Scope, name: string): void => {
-    if (!scope.within) found.add(name);
-    else follow(own(scope.within.entry.props, name), scope.within.scope);
-  };
-  const follow = (source: string | undefined, scope: Scope): void => {
-    const mention = source === undefined ? undefined : passedOn(source, scope);
-    if (mention?.kind === 'input') mark(scope, mention.name);
-  };
   for (const [name, { sensitive }] of Object.entries(root.blueprint.props)) if (sensitive) found.add(name);
   for (const member of members.values()) {
     const { props } = packageOf(member);
-    for (const [name, source] of Object.entries(member.entry.props))
-      if (own(props, name)?.sensitive) follow(source, member.scope);
+    for (const [name, source] of Object.entries(member.entry.props)) {
+      const input = own(props, name)?.sensitive ? rootInputPassed(source, member.scope) : undefined;
+      if (input !== undefined) found.add(input);
+    }
   }
   return found;
 }

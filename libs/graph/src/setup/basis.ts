@@ -1,6 +1,6 @@
 import type { SecretRef } from '@brickyard/contracts';
 import { own, type ValueObject } from '@brickyard/values';
-import type { Properties } from '../values/bind';
+import type { Properties } from '../values/bind-request';
 import { digestOf } from '../walk/delivery';
 import type { Catalog } from './catalog';
 

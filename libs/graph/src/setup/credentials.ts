@@ -10,7 +10,7 @@ import type { Setup } from '../walk/layout';
 import type { Delivery } from '../walk/step';
 import type { Catalog } from './catalog';
 
-export type Credentials = Pick<Setup, 'integrations' | 'storage' | 'shared'>;
+type Credentials = Pick<Setup, 'integrations' | 'storage' | 'shared'>;
 
 export function credentialsFor(
   { integrations, storage = 'managed', secrets }: Settings,

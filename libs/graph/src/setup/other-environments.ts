@@ -1,7 +1,7 @@
 import { didYouMean, type Package } from '@brickyard/manifest';
 import { filterRecord, own, setOwn, type ValueObject } from '@brickyard/values';
 import { type Graph, packageOf } from '../flatten/flatten';
-import type { Properties } from '../values/bind';
+import type { Properties } from '../values/bind-request';
 import { type ForeignOutput, foreignOutputsIn, foreignPath } from '../values/context';
 import type { Faults } from '../values/fault';
 import type { Settings } from '../values/settings';

@@ -1,5 +1,5 @@
 import type { Graph } from '../flatten/flatten';
-import { overriddenBy } from '../values/bind';
+import { overriddenBy } from '../values/overrides';
 import { listSettings, type Setting, type Settings, without } from '../values/settings';
 
 /**

@@ -12,7 +12,8 @@ import {
   type ValueObject,
 } from '@brickyard/values';
 import { sensitiveInputs } from '../flatten/sensitivity';
-import { type BindRequest, overriddenBy } from '../values/bind';
+import type { BindRequest } from '../values/bind-request';
+import { overriddenBy } from '../values/overrides';
 import { type Context, interpret, isReference, mentionsContext } from '../values/context';
 import { Fault } from '../values/fault';
 import type { Settings } from '../values/settings';

@@ -19,7 +19,7 @@ import {
   type Scope,
   type StepMember,
 } from '../flatten/flatten';
-import { mentionsIn, passedOn } from '../flatten/mentions';
+import { mentionsIn, passedOn, rootInputPassed } from '../flatten/mentions';
 import { Sources } from '../flatten/sources';
 import { type Context, mentionsContext, replaceReferences, secretNamed, withReferences } from './context';
 import { Fault } from './fault';
@@ -30,6 +30,8 @@ export interface Bindings {
   context: Context;
   /** The root inputs that a property or the deployer has set, already checked. */
   inputs: ValueObject;
+  /** The names of the shared secrets. */
+  shared: string[];
   /** Props by step, already checked. */
   overrides: Record<string, ValueObject>;
   /** Outputs by the path that an environment stands in for. */
@@ -74,8 +76,10 @@ export class Resolver {
     const prop = own(step.artifact.props, name);
     const override = own(own(this.bindings.overrides, step.path), name);
     if (override !== undefined) return prop?.sensitive ? hidden(override) : override;
-    const wired = this.wired(step, name, prop);
-    if (wired !== undefined || prop?.default === undefined) return wired;
+    // A shared secret is delivered where nothing else is, and it beats the default.
+    const isShared = this.bindings.shared.includes(name);
+    const wired = isShared && this.awaitsInput(step, name) ? undefined : this.wired(step, name, prop);
+    if (wired !== undefined || isShared || prop?.default === undefined) return wired;
     const needsDefault =
       step.artifact.native.type === 'generic' || prop.pass_default || mentionsContext(prop.default);
     return needsDefault
@@ -143,6 +147,13 @@ export class Resolver {
       const value = shown instanceof Unknown ? UNKNOWN : this.evaluate(out.value, scope, label);
       return out.sensitive ? hidden(value) : value;
     });
+  }
+
+  /** Whether a prop is wired to a required input that nobody has given. */
+  private awaitsInput({ entry, scope }: StepMember, name: string): boolean {
+    const input = rootInputPassed(own(entry.props, name), scope);
+    if (input === undefined || Object.hasOwn(this.bindings.inputs, input)) return false;
+    return own(this.graph.root.blueprint.props, input)?.required === true;
   }
 
   /** What an entry gives to one prop of its package. */

@@ -46,7 +46,7 @@ function setupOf(steps, inventory, parallelism) {
   const blueprint = packages && {
     root: { name: 'root', version: '1.0.0', tags: [], props: {}, outs: {}, packages },
     used: [artifact('terraform'), artifact('generic')],
-    bindings: { context, inputs: {}, overrides: {}, parents: {} },
+    bindings: { context, inputs: {}, overrides: {}, parents: {}, shared: [] },
   };
   const kind = steps ? 'install' : 'uninstall';
   const rest = { retiredKeys: [], heldKeys: [], shared: {}, rerun: [], integrations: [], storage: 'managed' };

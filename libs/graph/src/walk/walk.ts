@@ -1,25 +1,15 @@
 import { isFinalStep, type JobAction, type JobResult } from '@brickyard/contracts';
-import { hasUnknown, sameValue, type ValueObject } from '@brickyard/values';
+import { sameValue, type ValueObject } from '@brickyard/values';
 import { Fault } from '../values/fault';
 import { Board } from './board';
-import { fingerprintOf, needsTool } from './delivery';
-import { type Intention, Intentions } from './intentions';
+import { needsTool } from './delivery';
+import type { Intention } from './intentions';
 import type { Layout, StepNode } from './layout';
-import { type Delivery, hasChanges, isAbsent, isBroken, type StepRecord } from './step';
+import { type Phase, Planning } from './planning';
+import { type Delivery, isAbsent, isBroken, type StepRecord } from './step';
 
 /** A plan that keeps killing its runner is given up after this many tries. */
 const MOST_LOST_PLANS = 5;
-
-export type Phase = 'plan' | 'apply';
-type Planned = Extract<JobResult, { outcome: 'planned' }>;
-
-const NOTHING_PLANNED: Planned = {
-  outcome: 'planned',
-  changed: true,
-  resources: [],
-  outputs: {},
-  warnings: [],
-};
 
 /**
  * Decides what each step of a run does next. It knows no clock, database or bus: its caller reports what happened,
@@ -27,23 +17,21 @@ const NOTHING_PLANNED: Planned = {
  */
 export class Walk {
   readonly board: Board;
-  private intentions: Intentions;
-  private currentPhase: Phase = 'plan';
+  private planning: Planning;
 
   constructor(readonly layout: Layout) {
     this.board = new Board(layout);
-    this.intentions = new Intentions(layout, this.board);
+    this.planning = new Planning(layout, this.board, 'plan');
   }
 
   get phase(): Phase {
-    return this.currentPhase;
+    return this.planning.phase;
   }
 
   /** From here on, steps see real outputs in place of planned ones. */
   beginApplying(): void {
-    if (this.currentPhase === 'apply') return;
-    this.currentPhase = 'apply';
-    this.intentions = new Intentions(this.layout, this.board);
+    if (this.phase === 'apply') return;
+    this.planning = new Planning(this.layout, this.board, 'apply');
     for (const id of this.layout.nodes.keys()) this.board.candidates.add(id);
   }
 
@@ -89,7 +77,7 @@ export class Walk {
   finished(id: string, result: JobResult, now: string): void {
     const step = this.board.get(id);
     const ended = { job: null, finishedAt: step.startedAt === null ? null : now };
-    if (result.outcome === 'planned') return this.planned(this.board.node(id), result);
+    if (result.outcome === 'planned') return this.planning.planned(this.board.node(id), result);
     if (result.outcome === 'canceled')
       return void this.board.change(id, { ...ended, status: 'canceled', outputs: {} });
     const warnings = [...new Set([...step.warnings, ...result.warnings])];
@@ -102,14 +90,7 @@ export class Walk {
         warnings,
       });
 
-    // It may have looked up something that a parent has yet to create.
-    const pending = step.job === 'plan' ? this.pendingAmong([...this.board.node(id).needs.keys()]) : [];
-    if (pending.length > 0)
-      return this.defer(
-        id,
-        pending,
-        `its plan failed while ${pending.join(', ')} had changes pending: ${result.error}`,
-      );
+    if (step.job === 'plan' && this.planning.deferFailed(this.board.node(id), result.error)) return;
     this.board.change(id, {
       ...ended,
       status: 'failed',
@@ -145,7 +126,7 @@ export class Walk {
   }
 
   deliveryOf(id: string): Delivery {
-    return this.intentions.deliveryOf(this.board.node(id));
+    return this.planning.intentions.deliveryOf(this.board.node(id));
   }
 
   /** The steps that one depends on, looking through those that do not run. */
@@ -159,7 +140,7 @@ export class Walk {
 
   /** The blueprint's own values, once no step is busy. Throws a `Fault` if one of its expressions fails. */
   values(): { inputs: ValueObject; outputs: ValueObject } {
-    const { resolver } = this.intentions;
+    const { resolver } = this.planning.intentions;
     return { inputs: resolver?.rootInputs() ?? {}, outputs: resolver?.rootOutputs() ?? {} };
   }
 
@@ -177,10 +158,10 @@ export class Walk {
       this.phase === 'plan' ? parent.status === 'planned' : parent.passed;
     if (!this.mayFollow(node, node.needs.keys(), settled)) return undefined;
     try {
-      const intention = this.intentions.of(node);
+      const intention = this.planning.intentions.of(node);
       return this.phase === 'apply' && isAsPlanned(step, intention)
         ? this.carryOut(step)
-        : this.plan(node, intention);
+        : this.planning.begin(node, intention);
     } catch (error) {
       if (!(error instanceof Fault)) throw error;
       this.board.change(node.id, { status: 'failed', error: error.text });
@@ -211,105 +192,6 @@ export class Walk {
       break;
     }
     return allDone;
-  }
-
-  private plan(node: StepNode, intention: Intention): JobAction | undefined {
-    const { id, before, artifact } = node;
-    const { action: approved, review: earlier } = this.board.get(id);
-    // The step was approved as deferred, or else its parents did not produce what their plans had promised.
-    const review =
-      this.phase === 'plan' ? null : (earlier ?? (approved === 'deferred' ? 'destructive' : 'always'));
-    const afresh = { review, outputs: {}, changes: [], waitsFor: [], reason: null, warnings: [] };
-    if (intention.kind === 'absent') {
-      const { props = {}, target = {} } = before?.delivery ?? {};
-      if (!before)
-        return void this.board.change(id, {
-          ...afresh,
-          status: 'planned',
-          action: 'skip',
-          props,
-          target,
-          reason: intention.reason,
-        });
-      return this.planWith(node, 'plan-destroy', { ...afresh, props, target, reason: intention.reason });
-    }
-    const { props, target } = intention;
-    if (intention.kind === 'undecided') {
-      if (this.phase === 'apply')
-        throw new Fault(
-          'unknown_value',
-          `${id} cannot be planned although its parents have finished: ${intention.reason}`,
-        );
-      this.board.change(id, { props, target });
-      return void this.defer(id, intention.waitsFor, intention.reason);
-    }
-    this.board.change(id, { ...afresh, props, target, action: null });
-    const pending = this.pendingAmong(node.orderedAfter);
-    if (pending.length > 0)
-      return void this.defer(
-        id,
-        pending,
-        `it comes after ${pending.join(', ')}, which ${pending.length > 1 ? 'have' : 'has'} changes pending`,
-      );
-
-    const unchanged =
-      artifact.native.type === 'generic' &&
-      before?.fingerprint === fingerprintOf(artifact, this.deliveryOf(id));
-    if (unchanged && !this.layout.setup.rerun.includes(id))
-      return void this.planned(node, { ...NOTHING_PLANNED, changed: false, outputs: before.outputs ?? {} });
-    return this.planWith(node, 'plan', {});
-  }
-
-  private planWith(node: StepNode, job: JobAction, changes: Partial<StepRecord>): JobAction | undefined {
-    // No action stands until the plan is there, so that a step which must wait for room is planned when it has some.
-    this.board.change(node.id, { ...changes, action: null });
-    if (
-      needsTool(
-        job === 'plan' ? node.artifact.native : (node.before?.delivery.native ?? node.artifact.native),
-        job,
-      )
-    )
-      return job;
-    this.planned(node, NOTHING_PLANNED, job);
-    return undefined;
-  }
-
-  private planned({ id, before, artifact }: StepNode, result: Planned, job = this.board.get(id).job): void {
-    const { review, reason } = this.board.get(id);
-    const { rerun, autoApprove } = this.layout.setup;
-    const ranScript = artifact.native.type === 'generic' && job === 'plan';
-    const changed = result.changed || ranScript || rerun.includes(id) || hasUnknown(result.outputs);
-    const action = job === 'plan-destroy' ? 'destroy' : !before ? 'create' : changed ? 'update' : 'none';
-    const destructive =
-      action === 'destroy' ||
-      result.resources.some((change) => change.action === 'delete' || change.action === 'replace');
-    const needsApproval =
-      !autoApprove && action !== 'none' && (review === 'always' || (review === 'destructive' && destructive));
-    const why =
-      review === 'always'
-        ? 'its inputs turned out other than planned'
-        : 'it was deferred, and its plan deletes or replaces something';
-    const { outputs, resources: changes, warnings } = result;
-    this.board.change(id, {
-      job: null,
-      status: 'planned',
-      action,
-      outputs,
-      changes,
-      warnings,
-      needsApproval,
-      reason: needsApproval ? why : reason,
-    });
-  }
-
-  private defer(id: string, waitsFor: string[], reason: string): void {
-    this.board.change(id, { job: null, status: 'planned', action: 'deferred', waitsFor, reason });
-  }
-
-  private pendingAmong(steps: string[]): string[] {
-    return this.phase === 'apply'
-      ? []
-      : steps.filter((step) => hasChanges(this.board.get(step)) && !isAbsent(this.board.get(step)));
   }
 
   private carryOut({ id, action }: StepRecord): JobAction | undefined {

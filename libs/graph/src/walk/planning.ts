@@ -1,0 +1,141 @@
+import type { JobAction, JobResult } from '@brickyard/contracts';
+import { hasUnknown } from '@brickyard/values';
+import { Fault } from '../values/fault';
+import type { Board } from './board';
+import { fingerprintOf, needsTool } from './delivery';
+import { type Intention, Intentions } from './intentions';
+import type { Layout, StepNode } from './layout';
+import { hasChanges, isAbsent, type StepRecord } from './step';
+
+export type Phase = 'plan' | 'apply';
+type Planned = Extract<JobResult, { outcome: 'planned' }>;
+
+const NOTHING_PLANNED: Planned = {
+  outcome: 'planned',
+  changed: true,
+  resources: [],
+  outputs: {},
+  warnings: [],
+};
+
+/** Gives each step its action, in one phase of a run. */
+export class Planning {
+  readonly intentions: Intentions;
+
+  constructor(
+    private readonly layout: Layout,
+    private readonly board: Board,
+    readonly phase: Phase,
+  ) {
+    this.intentions = new Intentions(layout, board);
+  }
+
+  /** Plans a step, or returns the job that does. */
+  begin(node: StepNode, intention: Intention): JobAction | undefined {
+    const { id, before, artifact } = node;
+    const { action: approved, review: earlier } = this.board.get(id);
+    // The step was approved as deferred, or else its parents did not produce what their plans had promised.
+    const review =
+      this.phase === 'plan' ? null : (earlier ?? (approved === 'deferred' ? 'destructive' : 'always'));
+    const afresh = { review, outputs: {}, changes: [], waitsFor: [], reason: null, warnings: [] };
+    if (intention.kind === 'absent') {
+      const { props = {}, target = {} } = before?.delivery ?? {};
+      if (!before)
+        return void this.board.change(id, {
+          ...afresh,
+          status: 'planned',
+          action: 'skip',
+          props,
+          target,
+          reason: intention.reason,
+        });
+      return this.planWith(node, 'plan-destroy', { ...afresh, props, target, reason: intention.reason });
+    }
+    const { props, target } = intention;
+    if (intention.kind === 'undecided') {
+      if (this.phase === 'apply')
+        throw new Fault(
+          'unknown_value',
+          `${id} cannot be planned although its parents have finished: ${intention.reason}`,
+        );
+      this.board.change(id, { props, target });
+      return void this.defer(id, intention.waitsFor, intention.reason);
+    }
+    this.board.change(id, { ...afresh, props, target, action: null });
+    const pending = this.pendingAmong(node.orderedAfter);
+    if (pending.length > 0)
+      return void this.defer(
+        id,
+        pending,
+        `it comes after ${pending.join(', ')}, which ${pending.length > 1 ? 'have' : 'has'} changes pending`,
+      );
+
+    const unchanged =
+      artifact.native.type === 'generic' &&
+      before?.fingerprint === fingerprintOf(artifact, this.intentions.deliveryOf(node));
+    if (unchanged && !this.layout.setup.rerun.includes(id))
+      return void this.planned(node, { ...NOTHING_PLANNED, changed: false, outputs: before.outputs ?? {} });
+    return this.planWith(node, 'plan', {});
+  }
+
+  private planWith(node: StepNode, job: JobAction, changes: Partial<StepRecord>): JobAction | undefined {
+    // No action stands until the plan is there, so that a step which must wait for room is planned when it has some.
+    this.board.change(node.id, { ...changes, action: null });
+    if (
+      needsTool(
+        job === 'plan' ? node.artifact.native : (node.before?.delivery.native ?? node.artifact.native),
+        job,
+      )
+    )
+      return job;
+    this.planned(node, NOTHING_PLANNED, job);
+    return undefined;
+  }
+
+  /** Takes in a plan, and decides whether it needs an approval of its own. */
+  planned({ id, before, artifact }: StepNode, result: Planned, job = this.board.get(id).job): void {
+    const { review, reason } = this.board.get(id);
+    const { rerun, autoApprove } = this.layout.setup;
+    const ranScript = artifact.native.type === 'generic' && job === 'plan';
+    const changed = result.changed || ranScript || rerun.includes(id) || hasUnknown(result.outputs);
+    const action = job === 'plan-destroy' ? 'destroy' : !before ? 'create' : changed ? 'update' : 'none';
+    const destructive =
+      action === 'destroy' ||
+      result.resources.some((change) => change.action === 'delete' || change.action === 'replace');
+    const needsApproval =
+      !autoApprove && action !== 'none' && (review === 'always' || (review === 'destructive' && destructive));
+    const why =
+      review === 'always'
+        ? 'its inputs turned out other than planned'
+        : 'it was deferred, and its plan deletes or replaces something';
+    const { outputs, resources: changes, warnings } = result;
+    this.board.change(id, {
+      job: null,
+      status: 'planned',
+      action,
+      outputs,
+      changes,
+      warnings,
+      needsApproval,
+      reason: needsApproval ? why : reason,
+    });
+  }
+
+  /** A plan may have failed on a lookup of something that a parent has yet to create. Returns whether it is deferred. */
+  deferFailed({ id, needs }: StepNode, error: string): boolean {
+    const pending = this.pendingAmong([...needs.keys()]);
+    if (pending.length > 0)
+      this.defer(id, pending, `its plan failed while ${pending.join(', ')} had changes pending: ${error}`);
+    return pending.length > 0;
+  }
+
+  private defer(id: string, waitsFor: string[], reason: string): void {
+    this.board.change(id, { job: null, status: 'planned', action: 'deferred', waitsFor, reason });
+  }
+
+  private pendingAmong(steps: string[]): string[] {
+    return this.phase === 'apply'
+      ? []
+      : steps.filter((step) => hasChanges(this.board.get(step)) && !isAbsent(this.board.get(step)));
+  }
+}
