@@ -514,8 +514,8 @@ describe('drift', () => {
       expect(first.status).toBe('awaiting_approval');
 
       const mine = await site.plan({ props: { word: 'c' } });
-      await site.drift();
-      await yard.logged('a run was left out');
+      const { notes } = await yard.when(await site.drift(), (run) => run.notes.length > 0);
+      expect(notes).toEqual([`The drift was not corrected. Another run is about to change ${site.slug}.`]);
       expect((await yard.approve(mine)).status).toBe('completed');
 
       await yard.bricks('collection', 'update', site.collection, '--require-approval');

@@ -153,7 +153,9 @@ describe('an upgrade', () => {
     await site.publish([site.step('script', 'one')]);
     await site.publish([site.step('script', 'one', { value: 2 })], v(2));
     await site.apply(v(1));
+    const waiting = await site.plan(v(2));
     await yard.call(packages.disable, { name: site.slug });
+    expect(await refusal(yard.approve(waiting))).toContain('is disabled');
     expect(await refusal(site.begin(v(2)))).toContain('is disabled');
     expect(await refusal(site.begin({ ...v(1), environment: 'another' }))).toContain('is disabled');
     expect((await site.apply(v(1))).status).toBe('no_change');

@@ -123,11 +123,6 @@ export class Yard {
     });
   }
 
-  logged(text) {
-    const file = this.scratch.path('data/logs/services.log');
-    return until(`the log to say ${text}`, () => readFileSync(file, 'utf8').includes(text));
-  }
-
   approve = async ({ id }) => this.settled(await this.call(runs.approve, { id }));
   cancel = async ({ id }) => this.settled(await this.call(runs.cancel, { id }));
   retry = async ({ id }) => this.settled(await this.call(runs.retry, { id }));

@@ -12,7 +12,7 @@ import { Controller } from '@nestjs/common';
 import { In, MoreThan } from 'typeorm';
 import { CollectionsRepository, scopeOf } from './collections.repository';
 import { CollectionsService } from './collections.service';
-import { CollectionRow } from './entities';
+import { CollectionRow } from './collection.entity';
 
 @Controller()
 export class CollectionsController {

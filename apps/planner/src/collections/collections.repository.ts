@@ -4,7 +4,7 @@ import type { Properties } from '@brickyard/graph';
 import type { Json } from '@brickyard/values';
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
-import { CollectionRow, PropertyRow } from './entities';
+import { CollectionRow, PropertyRow } from './collection.entity';
 
 /** The ids of the collections that a key is limited to, or null. */
 export function scopeOf({ collections }: Caller): string[] | null {

@@ -4,7 +4,7 @@ import { type collections, type Input, Refusal, secrets } from '@brickyard/contr
 import { Database, isUniqueViolation } from '@brickyard/database';
 import { Injectable } from '@nestjs/common';
 import { IS_VACANT } from '../environments/environments.repository';
-import { CollectionRow, PropertyRow } from './entities';
+import { CollectionRow, PropertyRow } from './collection.entity';
 
 @Injectable()
 export class CollectionsService {

@@ -13,7 +13,7 @@ import type { Json } from '@brickyard/values';
 import { Controller } from '@nestjs/common';
 import { MoreThan } from 'typeorm';
 import { CollectionsRepository } from './collections.repository';
-import { PropertyRow } from './entities';
+import { PropertyRow } from './collection.entity';
 
 @Controller()
 export class PropertiesController {

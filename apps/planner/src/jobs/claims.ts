@@ -8,7 +8,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import { EnvironmentsRepository } from '../environments/environments.repository';
 import type { ActiveRun } from '../runs/active-run';
-import { RUN_COLUMNS, type RunRow } from '../runs/entities';
+import { RUN_COLUMNS, type RunRow } from '../runs/run.entity';
 import { Progress } from '../runs/progress';
 import { RunStore } from '../runs/run-store';
 import type { PlannerConfig } from '../settings';

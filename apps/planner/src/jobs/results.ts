@@ -5,7 +5,7 @@ import { Log } from '@brickyard/service-kit';
 import { Injectable } from '@nestjs/common';
 import { EnvironmentsRepository } from '../environments/environments.repository';
 import type { ActiveRun } from '../runs/active-run';
-import { RUN_COLUMNS, type RunRow } from '../runs/entities';
+import { RUN_COLUMNS, type RunRow } from '../runs/run.entity';
 import { Progress } from '../runs/progress';
 import { RunStore } from '../runs/run-store';
 import { Metrics } from '../upkeep/metrics';

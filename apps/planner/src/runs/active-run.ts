@@ -17,7 +17,7 @@ import { type InventoryItem, itemAfter, type StepRecord, type Walk } from '@bric
 import type { JsonObject } from '@brickyard/values';
 import type { EntityManager } from 'typeorm';
 import type { LoggedEvent } from '../events/event-log';
-import type { RunReport, RunRow, RunStart } from './entities';
+import type { RunReport, RunRow, RunStart } from './run.entity';
 
 export interface NewJob {
   id: string;

@@ -8,7 +8,7 @@ import type { EntityManager } from 'typeorm';
 import { CollectionsRepository } from '../collections/collections.repository';
 import { type EnvironmentRow, newEnvironment } from '../environments/environment.entity';
 import { EnvironmentsRepository } from '../environments/environments.repository';
-import { RunDetailRow, RunRow } from './entities';
+import { RunDetailRow, RunRow } from './run.entity';
 import { type Occasion, Preparer } from './preparer';
 import { Progress } from './progress';
 import { beginPlanning, mayStart, summaryOf } from './queueing';

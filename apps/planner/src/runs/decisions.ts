@@ -4,7 +4,8 @@ import { Injectable } from '@nestjs/common';
 import { CollectionsRepository } from '../collections/collections.repository';
 import { EnvironmentsRepository } from '../environments/environments.repository';
 import type { ActiveRun } from './active-run';
-import type { RunRow } from './entities';
+import type { RunRow } from './run.entity';
+import { Preparer } from './preparer';
 import { Progress } from './progress';
 import { requireRun } from './run-queries';
 import { RunStore } from './run-store';
@@ -16,11 +17,14 @@ export class Decisions {
     private readonly database: Database,
     private readonly collections: CollectionsRepository,
     private readonly environments: EnvironmentsRepository,
+    private readonly preparer: Preparer,
     private readonly store: RunStore,
     private readonly progress: Progress,
   ) {}
 
-  approve(id: string, caller: Caller, sequence: number | undefined): Promise<void> {
+  async approve(id: string, caller: Caller, sequence: number | undefined): Promise<void> {
+    const seen = await requireRun(this.database.manager, id, caller);
+    if (seen.kind === 'install' && seen.approvedBy.length === 0) await this.preparer.requireEnabled(seen);
     return this.decide(id, caller, async (run) => {
       const { row, tx } = run;
       requireAwaiting(row);

@@ -5,13 +5,15 @@ import { Catalog, prepare, type Prepared, type RunRequest, secretsOf } from '@br
 import { CONFIG } from '@brickyard/service-kit';
 import { Inject, Injectable } from '@nestjs/common';
 import { CollectionsRepository } from '../collections/collections.repository';
-import type { CollectionRow } from '../collections/entities';
+import type { CollectionRow } from '../collections/collection.entity';
 import { refuseIfConsumed } from '../environments/consumers';
 import type { EnvironmentRow } from '../environments/environment.entity';
 import { EnvironmentsRepository } from '../environments/environments.repository';
 import { readInventory } from '../environments/inventory';
 import type { PlannerConfig } from '../settings';
 import { heldKeysOf } from '../states/state-rows';
+import type { RunRow } from './run.entity';
+import { detailsOf } from './run-queries';
 
 export interface Occasion {
   runId: string;
@@ -72,6 +74,12 @@ export class Preparer {
       sources: (slugs) => this.environments.sources(slugs, caller),
       seal: async (values) => (await this.bus.ask(secrets.seal, { environmentId: id, values })).values,
     });
+  }
+
+  /** Refuses a waiting install if a package that it would bring has been disabled since it was planned. */
+  async requireEnabled({ id, environmentId }: RunRow): Promise<void> {
+    const { request, start } = await detailsOf(this.database.manager, id, 'request', 'start');
+    if (start) await this.resolve(request, start.settings.use, await this.environments.byId(environmentId));
   }
 
   async catalog(collectionIds: string[]): Promise<Catalog> {

@@ -2,7 +2,7 @@ import { listSettings, type Prepared, secretKey, Walk } from '@brickyard/graph';
 import { display, sameValue } from '@brickyard/values';
 import type { EnvironmentRow } from '../environments/environment.entity';
 import type { ActiveRun } from './active-run';
-import type { RunDetailRow, RunRow } from './entities';
+import type { RunDetailRow, RunRow } from './run.entity';
 
 /** One run changes an environment at a time. A plan alone only waits while something is being applied. */
 export function mayStart(run: RunRow, unfinished: readonly RunRow[]): boolean {

@@ -1,6 +1,6 @@
 import { type Caller, canSee, Refusal } from '@brickyard/contracts';
 import { type EntityManager, type FindOperator, IsNull, Raw } from 'typeorm';
-import { RunDetailRow, RunRow } from './entities';
+import { RunDetailRow, RunRow } from './run.entity';
 
 export async function requireRun(from: EntityManager, id: string, caller: Caller): Promise<RunRow> {
   return visibleRun(await from.findOneBy(RunRow, { id }), id, caller);

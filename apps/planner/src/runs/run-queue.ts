@@ -1,11 +1,10 @@
-import { isTransient } from '@brickyard/contracts';
 import { Database } from '@brickyard/database';
-import type { Prepared } from '@brickyard/graph';
-import { Log, Pump, toRefusal } from '@brickyard/service-kit';
+import { Log, Pump } from '@brickyard/service-kit';
 import { Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
 import { CollectionsRepository } from '../collections/collections.repository';
 import { EnvironmentsRepository } from '../environments/environments.repository';
-import { RunRow } from './entities';
+import { RunRow } from './run.entity';
+import { lastingCause } from './lasting-cause';
 import { Preparer } from './preparer';
 import { Progress } from './progress';
 import { beginPlanning, mayStart, summaryOf } from './queueing';
@@ -61,14 +60,7 @@ export class RunQueue implements OnModuleInit, OnModuleDestroy {
     const collection = await this.collections.byId(collectionId);
     const outcome = await this.preparer
       .prepare(request, { runId, caller, collection, environment })
-      .catch((error: unknown): Prepared | string => {
-        const refusal = toRefusal(error, this.log.with({ runId }));
-        if (isTransient(refusal)) throw refusal;
-        const faults = refusal.diagnostics.map(({ message, suggestion }) =>
-          [message, suggestion ?? []].flat().join('. '),
-        );
-        return [refusal.message, ...faults].join('\n');
-      });
+      .catch((error: unknown) => lastingCause(error, this.log.with({ runId })));
     await this.environments.exclusively(environmentId, (tx) =>
       this.store.change(tx, runId, async (run) => {
         if (run.row.status !== 'queued' || !mayStart(run.row, await unfinishedRuns(tx, environmentId)))

@@ -9,7 +9,7 @@ import { EventLog } from '../events/event-log';
 import { Dispatcher } from '../jobs/dispatcher';
 import { Metrics } from '../upkeep/metrics';
 import { ActiveRun, type Course } from './active-run';
-import { RUN_COLUMNS, type RunRow } from './entities';
+import { RUN_COLUMNS, type RunRow } from './run.entity';
 import { detailsOf, updateDetails } from './run-queries';
 import { insertSteps, stepsSince, updateSteps } from './step-rows';
 

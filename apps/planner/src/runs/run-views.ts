@@ -10,7 +10,7 @@ import type { StepRecord } from '@brickyard/graph';
 import { displayRecord, fromWire } from '@brickyard/values';
 import { Injectable } from '@nestjs/common';
 import { RunnersRepository } from '../runners/runners.repository';
-import { RUN_COLUMNS, type RunReport, type RunRow, type StepFacts } from './entities';
+import { RUN_COLUMNS, type RunReport, type RunRow, type StepFacts } from './run.entity';
 import { visibleRun } from './run-queries';
 
 const PRUNED = "This run's plan, logs and events were removed at the end of the retention period.";

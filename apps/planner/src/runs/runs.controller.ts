@@ -18,7 +18,7 @@ import { In, LessThan } from 'typeorm';
 import { CollectionsRepository } from '../collections/collections.repository';
 import { Admission, type Application } from './admission';
 import { Decisions } from './decisions';
-import { RunRow } from './entities';
+import { RunRow } from './run.entity';
 import { detailsOf, requireRun, usingPackage } from './run-queries';
 import { runSummary, RunViews } from './run-views';
 import { stepsSince } from './step-rows';

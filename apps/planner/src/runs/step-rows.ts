@@ -2,7 +2,7 @@ import { toColumn, type Writer } from '@brickyard/database';
 import type { StepNode, StepRecord, Walk } from '@brickyard/graph';
 import { fromWire } from '@brickyard/values';
 import type { EntityManager } from 'typeorm';
-import type { RunRow, StepFacts } from './entities';
+import type { RunRow, StepFacts } from './run.entity';
 
 export async function insertSteps(writer: Writer, { id, revision }: RunRow, walk: Walk): Promise<void> {
   const nodes = [...walk.layout.nodes.values()];

@@ -6,7 +6,7 @@ import { LessThan } from 'typeorm';
 import { EnvironmentsRepository } from '../environments/environments.repository';
 import { JobRow } from '../jobs/job.entity';
 import { Results } from '../jobs/results';
-import { RunRow } from '../runs/entities';
+import { RunRow } from '../runs/run.entity';
 import { Progress } from '../runs/progress';
 import { RunStore } from '../runs/run-store';
 import type { PlannerConfig } from '../settings';

@@ -1,14 +1,15 @@
-import { type Caller, isTransient } from '@brickyard/contracts';
+import type { Caller } from '@brickyard/contracts';
 import { Database } from '@brickyard/database';
 import { requestFor } from '@brickyard/graph';
-import { Log, Pump, toRefusal } from '@brickyard/service-kit';
+import { Log, Pump } from '@brickyard/service-kit';
 import { Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
 import { IsNull, LessThanOrEqual, Not } from 'typeorm';
 import { CollectionsRepository } from '../collections/collections.repository';
 import { nextFiring } from '../environments/drift-schedule';
 import { EnvironmentRow } from '../environments/environment.entity';
 import { Admission, type Application } from '../runs/admission';
-import { unfinishedRuns } from '../runs/run-queries';
+import { lastingCause } from '../runs/lasting-cause';
+import { detailsOf, unfinishedRuns, updateDetails } from '../runs/run-queries';
 
 const SWEEP_MS = 1000;
 
@@ -69,19 +70,27 @@ export class DriftWatch implements OnModuleInit, OnModuleDestroy {
       collections: deployment ? deployment.caller.collections : [],
     };
     const idempotencyKey = `correct ${correctAfter}`;
-    await this.start({ request: requestFor('install', fields), environment: slug, caller, idempotencyKey });
-    await this.database.manager.update(EnvironmentRow, { id, correctAfter }, { correctAfter: null });
+    const request = requestFor('install', fields);
+    const refused = await this.start({ request, environment: slug, caller, idempotencyKey });
+    await this.database.transaction(async (tx) => {
+      const { affected } = await tx.update(EnvironmentRow, { id, correctAfter }, { correctAfter: null });
+      if (!affected || refused === undefined) return;
+      const { report } = await detailsOf(tx, correctAfter, 'report');
+      const notes = [...report.notes, `The drift was not corrected. ${refused}`];
+      await updateDetails(tx, correctAfter, { report: { ...report, notes } });
+    });
   }
 
-  private async start(application: Application): Promise<void> {
+  /** Returns why the run was refused, if it was. */
+  private async start(application: Application): Promise<string | undefined> {
     try {
       await this.admission.admit(application);
+      return undefined;
     } catch (error) {
-      const refusal = toRefusal(error, this.log);
-      if (isTransient(refusal)) throw refusal;
       const { environment, caller } = application;
-      const faults = refusal.diagnostics.map(({ message }) => message);
-      this.log.warn('a run was left out', { environment, by: caller.name, reason: refusal.message, faults });
+      const reason = lastingCause(error, this.log);
+      this.log.warn('a run was left out', { environment, by: caller.name, reason });
+      return reason;
     }
   }
 }

@@ -6,7 +6,7 @@ import { Counter, Gauge, Histogram } from 'prom-client';
 import { EventLog } from '../events/event-log';
 import type { JobFacts, JobRow } from '../jobs/job.entity';
 import { RunnersRepository } from '../runners/runners.repository';
-import type { RunRow } from '../runs/entities';
+import type { RunRow } from '../runs/run.entity';
 
 const SECONDS = [0.01, 0.05, 0.25, 1, 5, 15, 60, 300, 900, 3600];
 
