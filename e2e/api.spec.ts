@@ -173,7 +173,7 @@ test("a request's trace reaches every event of its run", async () => {
     },
     body: JSON.stringify(body),
   });
-  const run = await settled((await reply.json()) as any);
+  const run = await settled(await reply.json());
   const traces = (await eventsOf(run.id)).map(({ traceparent }) => traceparent.split('-')[1]);
   expect(traces).toEqual(Array(run.sequence).fill(trace));
 });

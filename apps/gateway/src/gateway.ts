@@ -13,7 +13,7 @@ import { NestFactory } from '@nestjs/core';
 import type { MicroserviceOptions, NestMicroservice } from '@nestjs/microservices';
 import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fastify';
 import type { FastifyReply } from 'fastify';
-import { AuditRow } from './audit/audit-entry.entity';
+import { AuditRow } from './audit/audit.entity';
 import { AuditController } from './audit/audit.controller';
 import { AuditService } from './audit/audit.service';
 import { DashboardRoutes } from './dashboard/dashboard-routes';
@@ -24,14 +24,14 @@ import { Guard } from './http/guard';
 import { Problems, sendProblem } from './http/problems';
 import { Routes } from './http/routes';
 import { Streams } from './http/streams';
-import { ApiKey } from './keys/api-key.entity';
+import { KeyRow } from './keys/key.entity';
 import { KeysController } from './keys/keys.controller';
 import { KeysService } from './keys/keys.service';
 import { CreateGateway } from './migrations/create-gateway';
-import { type GatewayConfig, settings } from './settings';
+import { type GatewayConfig, gatewaySettings } from './settings';
 
 @Module({
-  imports: [Database.module({ name: 'gateway', entities: [ApiKey, AuditRow], migrations: [CreateGateway] })],
+  imports: [Database.module({ name: 'gateway', entities: [KeyRow, AuditRow], migrations: [CreateGateway] })],
   controllers: [KeysController, AuditController],
   providers: [KeysService, AuditService, Guard, Streams, Routes, DescriptionRoutes, DashboardRoutes],
 })
@@ -64,4 +64,9 @@ async function create(root: DynamicModule, strategy: BusServer, config: GatewayC
   return { context, http: context.getHttpServer() };
 }
 
-export const service: ServiceDefinition = { name: 'gateway', settings, module: GatewayModule, create };
+export const service: ServiceDefinition = {
+  name: 'gateway',
+  settings: gatewaySettings,
+  module: GatewayModule,
+  create,
+};

@@ -2,7 +2,7 @@ import { databaseSettings } from '@brickyard/database';
 import { count, serviceSettings } from '@brickyard/service-kit';
 import { z } from 'zod';
 
-export const settings = serviceSettings.extend({
+export const gatewaySettings = serviceSettings.extend({
   ...databaseSettings,
   BRICKS_ADMIN_KEY: z
     .string()
@@ -15,4 +15,4 @@ export const settings = serviceSettings.extend({
     .optional()
     .describe('Addresses or ranges, separated by commas, whose X-Forwarded-For is believed.'),
 });
-export type GatewayConfig = z.infer<typeof settings>;
+export type GatewayConfig = z.infer<typeof gatewaySettings>;

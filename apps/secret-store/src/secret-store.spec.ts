@@ -29,8 +29,8 @@ const start = (env = {}) => servers.serve(service, { BRICKS_MASTER_KEY_FILE: key
 const ask = (question, input, caller = ADMIN) =>
   gateway.ask(question, { collection: 'dev', ...input }, { caller });
 const rotate = (master = false) => gateway.ask(secrets.rotateKey, { master }, { caller: ADMIN });
-const ref = (name, version = 0, kind = 'secret') => ({ kind, collectionId, name, version });
-const secret = (name, version = 0) => new Sealed(ref(name, version));
+const ref = (name, version = 1, kind = 'secret') => ({ kind, collectionId, name, version });
+const secret = (name, version = 1) => new Sealed(ref(name, version));
 const set = async (name, value) => secret(name, (await ask(secrets.set, { name, value })).version);
 const seal = async (value, id = environmentId) =>
   (await planner.ask(secrets.seal, { environmentId: id, values: { value } })).values.value;
@@ -94,7 +94,7 @@ describe('secrets', () => {
       await versionAfter('first one'),
       await versionAfter('second'),
     ]).toEqual([1, 1, 2]);
-    expect([await open(secret('db', 1)), await open(secret('db'))]).toEqual(['first one', 'second']);
+    expect([await open(secret('db', 1)), await open(secret('db', 2))]).toEqual(['first one', 'second']);
     await ask(secrets.delete, { name: 'db' });
     expect((await ask(secrets.list, {})).items).toEqual([]);
     await expect(open(secret('db'))).rejects.toMatchObject({ code: 'secret_gone' });
@@ -142,7 +142,7 @@ describe('secrets', () => {
     await ask(storages.set, { name: 'pg', ...storage });
     const released = await release(
       {},
-      { credentials: [ref('aws', 1, 'integration'), ref('pg', 0, 'storage')] },
+      { credentials: [ref('aws', 1, 'integration'), ref('pg', 1, 'storage')] },
     );
     expect(released).toMatchObject({ integrations: [aws], storage });
     expect(await release({})).toMatchObject({ integrations: [], storage: null, opened: [] });

@@ -12,7 +12,7 @@ import { SecretRow } from './secrets/secret.entity';
 import { SecretsController } from './secrets/secrets.controller';
 import { SecretsRepository } from './secrets/secrets.repository';
 import { SecretsService } from './secrets/secrets.service';
-import { settings } from './settings';
+import { secretStoreSettings } from './settings';
 import { StatesController } from './states/states.controller';
 import { ValuesController } from './values/values.controller';
 import { ValuesService } from './values/values.service';
@@ -26,4 +26,8 @@ import { ValuesService } from './values/values.service';
 })
 class SecretStoreModule {}
 
-export const service: ServiceDefinition = { name: 'secret-store', settings, module: SecretStoreModule };
+export const service: ServiceDefinition = {
+  name: 'secret-store',
+  settings: secretStoreSettings,
+  module: SecretStoreModule,
+};

@@ -2,7 +2,7 @@ import { databaseSettings } from '@brickyard/database';
 import { serviceSettings } from '@brickyard/service-kit';
 import { z } from 'zod';
 
-export const settings = serviceSettings.extend({
+export const secretStoreSettings = serviceSettings.extend({
   ...databaseSettings,
   BRICKS_MASTER_KEY_FILE: z
     .string()
@@ -14,4 +14,4 @@ export const settings = serviceSettings.extend({
       'Lets a rotation add a new key to that file. Only where the file is durable and has no copies.',
     ),
 });
-export type SecretStoreConfig = z.infer<typeof settings>;
+export type SecretStoreConfig = z.infer<typeof secretStoreSettings>;

@@ -2,7 +2,7 @@ import { createWriteStream } from 'node:fs';
 import { BricksClient } from '@brickyard/client';
 import { collections, Refusal, type ServiceName } from '@brickyard/contracts';
 import { type EmbeddedServer, freePort, LOOPBACK, startNats, startPostgres } from '@brickyard/embedded';
-import { type Environment, newHealth, startService } from '@brickyard/service-kit';
+import { type Variables, newHealth, startService } from '@brickyard/service-kit';
 import { DataFolder } from './data-folder';
 import { SERVICE_LOADERS } from './services';
 
@@ -13,7 +13,7 @@ export interface EngineOptions {
   /** Without one, the port of the last start or 7420, or a free one if that is taken. */
   port?: number;
   /** BRICKS_* settings for the services. Those that locate the embedded servers and the keys are ignored. */
-  env: Environment;
+  env: Variables;
   /** Called once the folder is this process's own, before anything starts. */
   onLocked?(folder: DataFolder): void;
 }
@@ -86,7 +86,7 @@ async function assemble(
   const shared = { logTo, health: newHealth() };
   const apiKey = `bricks_${folder.password('admin-key')}`;
   const port = options.port ?? (await freePort(ports.gateway ?? DEFAULT_PORT));
-  const envOf = (name: ServiceName): Environment => ({
+  const envOf = (name: ServiceName): Variables => ({
     BRICKS_WORK_DIR: folder.path('work'),
     BRICKS_DATABASE_POOL: '6',
     ...Object.fromEntries(

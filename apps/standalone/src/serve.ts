@@ -1,9 +1,9 @@
 import { Refusal, type ServiceName } from '@brickyard/contracts';
-import { type Environment, type RunningService, startService } from '@brickyard/service-kit';
+import { type Variables, type RunningService, startService } from '@brickyard/service-kit';
 import { own } from '@brickyard/values';
 import { SERVICE_LOADERS } from './services';
 
-export async function serve(name: string, env: Environment): Promise<RunningService> {
+export async function serve(name: string, env: Variables): Promise<RunningService> {
   const load = own(SERVICE_LOADERS, name as ServiceName);
   if (load === undefined) {
     throw new Refusal(

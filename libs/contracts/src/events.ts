@@ -90,7 +90,7 @@ export function newEvent({
   };
 }
 
-export const eventFilter = { run: id.optional(), environment: slug.optional(), collection: slug.optional() };
+const eventFilter = { run: id.optional(), environment: slug.optional(), collection: slug.optional() };
 
 export const events = {
   list: operation({

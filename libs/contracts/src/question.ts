@@ -1,3 +1,4 @@
+import type { JsonObject } from '@brickyard/values';
 import { z } from 'zod';
 import type { Role } from './caller';
 import type { ServiceName } from './services';
@@ -34,6 +35,10 @@ export interface Operation<I extends z.ZodType = z.ZodType, O extends z.ZodType 
   download?: string;
   /** Members of the input that the audit trail records besides the path. Never one that may hold a secret. */
   audited?: readonly string[];
+  /** What the audit trail adds from the reply. Without this, its `id` if it has one. */
+  made?(output: z.output<O>): JsonObject;
+  /** Whether a request changes nothing although its role could, so that only a refusal of it is audited. */
+  onlyReads?(input: Record<string, unknown>): boolean;
 }
 
 export function question<I extends z.ZodType, O extends z.ZodType>(

@@ -1,7 +1,7 @@
 import type { Diagnostic } from '@brickyard/manifest';
 import { z } from 'zod';
 
-export const HTTP_STATUS = {
+const HTTP_STATUS = {
   unauthorized: 401,
   forbidden: 403,
   not_found: 404,

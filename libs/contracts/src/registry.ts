@@ -68,7 +68,12 @@ export const packages = {
     role: 'write',
     everywhere: true,
     timeoutMs: TRANSFER_TIMEOUT_MS,
-    audited: ['dryRun'],
+    onlyReads: ({ dryRun }) => dryRun === true,
+    made: ({ packages: all }) => ({
+      published: all
+        .filter(({ result }) => result === 'published')
+        .map(({ name, version }) => `${name}@${version}`),
+    }),
     input: z.strictObject({
       manifests: z.array(jsonObject).default([]).describe('Manifests as JSON, in either spelling.'),
       files: z
@@ -187,6 +192,7 @@ export const packages = {
     summary: 'Find which of these archives still have to be uploaded',
     role: 'write',
     everywhere: true,
+    onlyReads: () => true,
     input: z.strictObject({ digests: z.array(digest) }),
     output: z.object({ digests: z.array(digest) }),
   }),

@@ -110,9 +110,6 @@ export const installRequest = z.strictObject({
 });
 export type InstallRequest = z.infer<typeof installRequest>;
 
-export const uninstallRequest = z.strictObject(anyRun);
-export type UninstallRequest = z.infer<typeof uninstallRequest>;
-
 export const logChunk = z.object({
   sequence: z.number(),
   step: z.string(),
@@ -140,7 +137,7 @@ export const runs = {
     path: '/environments/:environment/uninstall',
     summary: 'Start a run that destroys an environment',
     audited: ['planOnly', 'autoApprove', 'force', 'forget'],
-    input: uninstallRequest,
+    input: z.strictObject(anyRun),
   }),
   drift: operation({
     ...starts,

@@ -9,7 +9,7 @@ export const STORAGE_TYPES = ['s3', 'azurerm', 'gcs', 'pg'] as const;
 export const secretKind = z.enum(['secret', 'integration', 'storage']);
 export type SecretKind = z.infer<typeof secretKind>;
 
-/** Names a secret, an integration or a storage. Version 0 stands for the current one. */
+/** Names one version of a secret, an integration or a storage. */
 export const secretRef = z.object({
   kind: secretKind,
   collectionId: id,

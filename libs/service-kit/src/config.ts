@@ -4,7 +4,7 @@ import { z } from 'zod';
 /** The injection token of a service's checked settings. */
 export const CONFIG = Symbol('config');
 
-export type Environment = Readonly<Record<string, string | undefined>>;
+export type Variables = Readonly<Record<string, string | undefined>>;
 
 /** A whole number, as an environment variable gives it. */
 export function count(fallback: number, least = 1): z.ZodDefault<z.ZodCoercedNumber> {
@@ -48,7 +48,7 @@ export const serviceSettings = z.object({
 export type ServiceConfig = z.infer<typeof serviceSettings>;
 
 /** Reports every bad setting at once, and never its value. An empty variable counts as unset. */
-export function readConfig<S extends z.ZodType>(settings: S, env: Environment): z.output<S> {
+export function readConfig<S extends z.ZodType>(settings: S, env: Variables): z.output<S> {
   const given = Object.fromEntries(Object.entries(env).filter(([, value]) => value));
   const result = settings.safeParse(given);
   if (result.success) return result.data;

@@ -11,7 +11,7 @@ import type { DestinationStream } from 'pino';
 import { collectDefaultMetrics, Registry } from 'prom-client';
 import type { z } from 'zod';
 import { BusServer, PassErrors } from './bus-server';
-import { CONFIG, type Environment, readConfig, type ServiceConfig } from './config';
+import { CONFIG, type Variables, readConfig, type ServiceConfig } from './config';
 import { Health } from './health';
 import { Log } from './log';
 
@@ -54,7 +54,7 @@ export function newHealth(): Health {
 
 export async function startService(
   service: ServiceDefinition,
-  env: Environment,
+  env: Variables,
   shared: Shared = {},
 ): Promise<RunningService> {
   const config = readConfig(service.settings, env);

@@ -2,7 +2,7 @@ import { Bus } from '@brickyard/bus';
 import type { Caller, ServiceName } from '@brickyard/contracts';
 import { type EmbeddedServer, startNats, startPostgres } from '@brickyard/embedded';
 import {
-  type Environment,
+  type Variables,
   type RunningService,
   type ServiceDefinition,
   startService,
@@ -58,7 +58,7 @@ export class TestServers {
   }
 
   /** Starts a service in this process. It is stopped with the servers, unless the test has stopped it. */
-  async serve(service: ServiceDefinition, env: Environment = {}): Promise<RunningService> {
+  async serve(service: ServiceDefinition, env: Variables = {}): Promise<RunningService> {
     const running = await startService(service, {
       PATH: process.env['PATH'],
       ...this.env(service.name),

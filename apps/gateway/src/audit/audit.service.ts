@@ -17,7 +17,7 @@ import { Log, toRefusal } from '@brickyard/service-kit';
 import { filterRecord, type JsonObject, stringifyJson } from '@brickyard/values';
 import { Injectable } from '@nestjs/common';
 import { LessThan } from 'typeorm';
-import { AuditRow } from './audit-entry.entity';
+import { AuditRow } from './audit.entity';
 
 const MAX_DETAIL_LENGTH = 2000;
 
@@ -35,8 +35,15 @@ export class AuditService {
     private readonly log: Log,
   ) {}
 
+  /** Carries out a request, and records it if it is a change or is refused. */
+  around<T>(attempt: Attempt, act: () => Promise<T>): Promise<T> {
+    const { operation, input } = attempt;
+    const reads = operation.role === 'read' || operation.method === 'GET' || operation.onlyReads?.(input);
+    return reads ? this.read(attempt, act) : this.change(attempt, act);
+  }
+
   /** The entry is written first, so that no change and no revealed value can go unrecorded. */
-  async change<T>(attempt: Attempt, act: () => Promise<T>): Promise<T> {
+  private async change<T>(attempt: Attempt, act: () => Promise<T>): Promise<T> {
     const { id, details } = await this.insert(attempt, 'started', null);
     const settle = (outcome: Partial<AuditRow>): Promise<unknown> =>
       this.database.manager
@@ -44,11 +51,7 @@ export class AuditService {
         .catch((error: unknown) => this.log.warn('an audit entry has no outcome', { error, id }));
     try {
       const result = await act();
-      const made = (result as { id?: unknown }).id;
-      await settle({
-        outcome: 'done',
-        details: typeof made === 'string' ? { id: made, ...details } : details,
-      });
+      await settle({ outcome: 'done', details: { ...madeBy(attempt.operation, result), ...details } });
       return result;
     } catch (error) {
       const refusal = toRefusal(error, this.log);
@@ -58,7 +61,7 @@ export class AuditService {
   }
 
   /** A read is recorded only if it is refused. To a limited key, other collections are "not found". */
-  async read<T>(attempt: Attempt, ask: () => Promise<T>): Promise<T> {
+  private async read<T>(attempt: Attempt, ask: () => Promise<T>): Promise<T> {
     try {
       return await ask();
     } catch (error) {
@@ -113,4 +116,9 @@ export class AuditService {
     await this.database.manager.insert(AuditRow, row);
     return row;
   }
+}
+
+function madeBy(operation: Operation, output: unknown): JsonObject {
+  const { id } = output as { id?: unknown };
+  return operation.made?.(output) ?? (typeof id === 'string' ? { id } : {});
 }

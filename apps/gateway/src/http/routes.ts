@@ -80,9 +80,7 @@ export class Routes implements OnModuleInit {
     const attempt = { operation, input, caller, address: request.ip };
     const ask = (): Promise<unknown> => this.bus.ask(operation, input, { caller, traceparent });
     void reply.headers({ traceparent, 'cache-control': 'no-store', 'x-content-type-options': 'nosniff' });
-    const output = await (operation.role === 'read' || operation.method === 'GET'
-      ? this.audit.read(attempt, ask)
-      : this.audit.change(attempt, ask));
+    const output = await this.audit.around(attempt, ask);
     return operation.download
       ? reply
           .type('application/octet-stream')

@@ -40,7 +40,7 @@ export class Streams implements OnModuleDestroy {
     const read = async (): Promise<Batch> => {
       const caller = await this.guard.admit(request, operation);
       const attempt = { operation, input, caller, address: request.ip };
-      return this.audit.read(attempt, () => this.read(operation, input, caller));
+      return this.audit.around(attempt, () => this.read(operation, input, caller));
     };
     let batch = await read();
 

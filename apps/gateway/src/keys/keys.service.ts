@@ -19,7 +19,7 @@ import { CONFIG } from '@brickyard/service-kit';
 import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
 import { IsNull, MoreThan } from 'typeorm';
 import type { GatewayConfig } from '../settings';
-import { ApiKey } from './api-key.entity';
+import { KeyRow } from './key.entity';
 
 @Injectable()
 export class KeysService implements OnModuleInit {
@@ -33,12 +33,12 @@ export class KeysService implements OnModuleInit {
     const key = this.config.BRICKS_ADMIN_KEY;
     if (key === undefined) return;
     const row = newKeyRow(key, { name: 'admin', role: 'admin', collections: null, expiresAt: null });
-    await this.database.manager.createQueryBuilder().insert().into(ApiKey).values(row).orIgnore().execute();
+    await this.database.manager.createQueryBuilder().insert().into(KeyRow).values(row).orIgnore().execute();
   }
 
   /** Nothing is cached, so a revocation holds at once on every replica. */
   async identify(key: string): Promise<Caller | undefined> {
-    const row = await this.database.manager.findOneBy(ApiKey, { hash: sha256(key), revokedAt: IsNull() });
+    const row = await this.database.manager.findOneBy(KeyRow, { hash: sha256(key), revokedAt: IsNull() });
     if (!row || (row.expiresAt !== null && row.expiresAt <= new Date())) return undefined;
     return { keyId: row.id, name: row.name, role: row.role, collections: row.collections };
   }
@@ -55,29 +55,29 @@ export class KeysService implements OnModuleInit {
     const key = `bricks_${randomBytes(32).toString('base64url')}`;
     const scope = input.collections ? found.map(({ id, slug }) => ({ id, slug })) : null;
     const row = newKeyRow(key, { name: input.name, role: input.role, collections: scope, expiresAt });
-    await this.database.manager.insert(ApiKey, row);
+    await this.database.manager.insert(KeyRow, row);
     return { ...viewOf(row), key };
   }
 
   async list({ cursor, limit }: Input<typeof keys.list>): Promise<Page<KeyView>> {
     const where = cursor === undefined ? {} : { id: MoreThan(cursorAs(id, cursor)) };
-    const rows = await this.database.manager.find(ApiKey, { where, order: { id: 'ASC' }, take: limit + 1 });
+    const rows = await this.database.manager.find(KeyRow, { where, order: { id: 'ASC' }, take: limit + 1 });
     return toPage(rows, limit, (row) => row.id, viewOf);
   }
 
   async revoke(id: string): Promise<KeyView> {
-    await this.database.manager.update(ApiKey, { id, revokedAt: IsNull() }, { revokedAt: new Date() });
-    const row = await this.database.manager.findOneBy(ApiKey, { id });
+    await this.database.manager.update(KeyRow, { id, revokedAt: IsNull() }, { revokedAt: new Date() });
+    const row = await this.database.manager.findOneBy(KeyRow, { id });
     if (!row) throw new Refusal('not_found', 'key_not_found', `There is no key ${id}. See: bricks key list`);
     return viewOf(row);
   }
 }
 
-function newKeyRow(key: string, fields: Pick<ApiKey, 'name' | 'role' | 'collections' | 'expiresAt'>): ApiKey {
+function newKeyRow(key: string, fields: Pick<KeyRow, 'name' | 'role' | 'collections' | 'expiresAt'>): KeyRow {
   return { id: randomUUID(), hash: sha256(key), createdAt: new Date(), revokedAt: null, ...fields };
 }
 
-function viewOf({ id, name, role, collections, createdAt, expiresAt, revokedAt }: ApiKey): KeyView {
+function viewOf({ id, name, role, collections, createdAt, expiresAt, revokedAt }: KeyRow): KeyView {
   return {
     id,
     name,

@@ -8,7 +8,7 @@ import { Records, unlessDamaged } from '../records/records';
 import type { Draft } from './drafts';
 import { SecretRow } from './secret.entity';
 
-export type SecretName = Omit<SecretRef, 'version'>;
+type SecretName = Omit<SecretRef, 'version'>;
 
 @Injectable()
 export class SecretsRepository {
@@ -44,11 +44,8 @@ export class SecretsRepository {
     });
   }
 
-  /** Those of the names that are set. */
-  async find(names: SecretName[]): Promise<SecretRow[]> {
-    if (names.length === 0) return [];
-    const where = names.map(({ collectionId, kind, name }) => ({ collectionId, kind, name, deleted: false }));
-    return this.database.manager.findBy(SecretRow, where);
+  exists(secret: SecretName): Promise<boolean> {
+    return this.database.manager.existsBy(SecretRow, { ...secret, deleted: false });
   }
 
   after(collectionId: string, kind: SecretKind, name: string, take: number): Promise<SecretRow[]> {

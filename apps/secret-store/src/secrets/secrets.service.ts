@@ -43,7 +43,7 @@ export class SecretsService {
     caller: Caller,
   ): Promise<Output<typeof secrets.delete>> {
     const secret = { collectionId: await this.idOf(collection, caller), kind, name };
-    if ((await this.repository.find([secret])).length === 0) {
+    if (!(await this.repository.exists(secret))) {
       const message = `There is no ${kind} "${name}" in ${collection}. See: bricks ${kind} list -c ${collection}`;
       throw new Refusal('not_found', `${kind}_not_found`, message);
     }

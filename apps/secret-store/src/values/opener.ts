@@ -20,7 +20,6 @@ import { identities } from '../records/identities';
 export class Opener {
   private readonly seen = new Map<string, Json>();
 
-  /** A secret's current version is among `records` as version 0. */
   constructor(private readonly records: ReadonlyMap<string, unknown>) {}
 
   /** Every sealed value so far, with those that it was computed from. */

@@ -15,7 +15,6 @@ import { Injectable } from '@nestjs/common';
 import { identities } from '../records/identities';
 import { LastingKeys } from '../records/lasting-keys';
 import { Records } from '../records/records';
-import { SecretsRepository } from '../secrets/secrets.repository';
 import { Opener } from './opener';
 
 @Injectable()
@@ -24,7 +23,6 @@ export class ValuesService {
     private readonly database: Database,
     private readonly records: Records,
     private readonly keys: LastingKeys,
-    private readonly secrets: SecretsRepository,
   ) {}
 
   /** An id is a keyed hash: equal values of one environment plan as unchanged, yet nobody else can test a guess. */
@@ -46,13 +44,10 @@ export class ValuesService {
   async openerFor(value: Value, credentials: SecretRef[] = []): Promise<Opener> {
     const recipes = recipesIn(value);
     const refs = [...credentials, ...recipes.filter((recipe) => recipe.kind === 'secret')];
-    const current = await this.secrets.find(refs.filter(({ version }) => version === 0));
     const records = await this.records.read([
-      ...[...refs, ...current].map(identities.version),
+      ...refs.map(identities.version),
       ...recipes.flatMap((recipe) => (recipe.kind === 'stored' ? [identities.stored(recipe.id)] : [])),
     ]);
-    for (const row of current)
-      records.set(identities.version({ ...row, version: 0 }), records.get(identities.version(row)));
     return new Opener(records);
   }
 }

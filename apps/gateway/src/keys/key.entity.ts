@@ -3,7 +3,7 @@ import { WireColumn } from '@brickyard/database';
 import { Column, Entity, PrimaryColumn } from 'typeorm';
 
 @Entity('api_keys')
-export class ApiKey {
+export class KeyRow {
   @PrimaryColumn('uuid') id!: string;
   @Column('text') name!: string;
   /** SHA-256. Keys are long and random, so a slow hash would add nothing. */
