@@ -1,4 +1,4 @@
-import { secrets } from '@brickyard/contracts';
+import { audit, packages, secrets } from '@brickyard/contracts';
 import { hasTool } from '@brickyard/testing';
 import { refusal, Yard } from '../runs/yard';
 import { Pty } from './pty';
@@ -18,6 +18,21 @@ const yard = new Yard();
     expect(pasted.screen).toContain('The prompt takes one line');
     expect(typed.screen + pasted.screen).not.toContain('hunter2');
     expect(await yard.client.all(secrets.list, { collection: 'default' })).toMatchObject([{ name: 'typed' }]);
+  });
+
+  test('approve shows a plan that was made after the first approval, and asks', async () => {
+    const site = yard.site();
+    const entries = [
+      site.step('script', 'base', { value: 'inputs.mode' }),
+      site.step('script', 'child', {}, { condition: 'data.base.value == "on"' }),
+    ];
+    await site.publish(entries, { inputs: { mode: { default: 'on' } } });
+    await site.apply();
+    const held = await yard.approve(await site.plan({ props: { mode: 'off' } }));
+    const approve = open('runs', 'approve', held.id);
+    await approve.type('later\r', 'Apply this plan?');
+    expect(await approve.ended).toBe(3);
+    expect(approve.screen).toContain('- child  destroy');
   });
 
   test('a mistyped approval is asked for again, and Ctrl-C says that the run goes on', async () => {
@@ -64,6 +79,36 @@ test("a run's log refuses a step that it lacks, and its events name the package"
   expect((await yard.bricks('events', '--run', id)).stdout).toContain(
     `bricks.run.planned  ${site.slug}@1.0.0`,
   );
+});
+
+test('a faulty option is named as it was typed', async () => {
+  const flags = ['--env-slug', 'My.Env', '--parallelism', '0', '--parent', 'a=B'];
+  const { code, json } = await yard.bricks('install', 'script', ...flags, '--json');
+  expect(code).toBe(2);
+  expect(json.diagnostics.map(({ message }) => message.split(':')[0])).toEqual([
+    '--env-slug',
+    '--parallelism',
+    '--parent',
+  ]);
+});
+
+test('approve --sequence refuses a run that has moved on', async () => {
+  const site = yard.site();
+  await site.publish([site.step('script', 'one')]);
+  const { id, sequence } = await site.plan();
+  const approve = (seen) => yard.bricks('runs', 'approve', id, '--sequence', String(seen), '--json');
+  expect(await approve(sequence - 1)).toMatchObject({ code: 1, json: { code: 'run_moved' } });
+  expect(await approve(sequence)).toMatchObject({ code: 0, json: { status: 'completed' } });
+});
+
+test('the audit trail names what was published, and leaves out a check that changes nothing', async () => {
+  const site = yard.site();
+  await site.publish([site.step('script', 'one')]);
+  const manifest = { name: 'checked', version: '1.0.0', packages: [site.step('script', 'one')], inputs: {} };
+  await yard.call(packages.publish, { manifests: [manifest], dryRun: true });
+  expect(await yard.client.all(audit.list, {}, 1)).toMatchObject([
+    { action: 'packages.publish', details: { published: [`${site.slug}@1.0.0`] } },
+  ]);
 });
 
 test('null for a required input is named as the fault', async () => {

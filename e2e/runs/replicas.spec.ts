@@ -68,6 +68,19 @@ test('planners that start together migrate once', async () => {
     expect(readFileSync(logFile, 'utf8').match(/"msg":"ready"|rror/g)).toEqual(['"msg":"ready"']);
 });
 
+test('doctor names a service that is away', async () => {
+  const [store] = replicas('secret-store');
+  await store.stop();
+  const { code, json } = await yard.bricks('doctor', '--json');
+  await store.start();
+  expect(code).toBe(1);
+  expect(json.services).toEqual([
+    { name: 'registry', error: null },
+    { name: 'planner', error: null },
+    { name: 'secret-store', error: expect.stringContaining('bricks serve secret-store') },
+  ]);
+});
+
 test('on SIGTERM a runner finishes its job and takes no other, which then says that it has no runner', async () => {
   const site = yard.site();
   await site.publish([site.step('script', 'one'), site.step('script', 'two', { value: 'data.one.value' })]);

@@ -41,8 +41,8 @@ export function addRunCommands(program: Command): void {
     .option('--data-dir <folder>', 'where state is kept (default: DIR/.bricks)')
     .option('--reveal', 'print sealed outputs too')
     .option('--package <name>', 'which package to run, if the folder has several')
-    .option('--env-slug <slug>', "which deployment in the data folder (default: the package's name)")
-    .option('--force', 'replace the package of that deployment with another')
+    .option('--env-slug <slug>', "which environment in the data folder (default: the package's name)")
+    .option('--force', 'replace the package of that environment with another')
     .addOption(executorOption());
   withPace(withProps(run)).action(handledBy(() => import('./run-folder'), 'runFolder'));
 
@@ -98,10 +98,11 @@ export function addRunCommands(program: Command): void {
     .description("print a run's log")
     .option('-f, --follow', 'until the run ends')
     .option('--step <id>', 'only that of one step')
-    .action(handledBy(() => import('./history'), 'logs'));
+    .action(handledBy(() => import('./logs'), 'logs'));
   runs
     .command('approve <id>')
     .description('approve a plan and follow the run')
+    .option('--sequence <number>', 'only if this is still the `sequence` that "runs get --json" gave')
     .option(...DETACH)
     .action(handledBy(manage, 'approve'));
   runs
@@ -126,5 +127,5 @@ export function addRunCommands(program: Command): void {
     .option('-f, --follow', 'keep printing; with --run, until that run ends')
     .option('--run <id>', 'only those of one run')
     .option('--env-slug <slug>', 'only those of one environment')
-    .action(handledBy(() => import('./history'), 'showEvents'));
+    .action(handledBy(() => import('./events'), 'showEvents'));
 }

@@ -54,9 +54,19 @@ export async function watch({ args: [id], terminal }: OnRun): Promise<number> {
   return follow(client, await client.call(runs.get, { id }), terminal);
 }
 
-export async function approve({ args: [id], flags, terminal }: OnRun): Promise<number> {
+export async function approve({
+  args: [id],
+  flags,
+  terminal,
+}: OnRun<{ detach?: boolean; sequence?: string }>): Promise<number> {
   const client = connect();
-  return followUnlessDetached(client, await client.call(runs.approve, { id }), terminal, flags);
+  const sequence = wholeNumber('--sequence', flags.sequence);
+  if (terminal.interactive && sequence === undefined && !flags.detach) {
+    // Someone else may have given the first approval, and this person has not seen what is held now.
+    const run = await client.call(runs.get, { id });
+    if (run.status === 'awaiting_approval' && run.approvedBy.length > 0) return follow(client, run, terminal);
+  }
+  return followUnlessDetached(client, await client.call(runs.approve, { id, sequence }), terminal, flags);
 }
 
 export async function reject({

@@ -56,7 +56,7 @@ export async function runFolder({
   let run: RunView;
   try {
     const client = new BricksClient(engine.credentials);
-    await checkDeployments(client, environment, flags, terminal);
+    await checkEnvironments(client, environment, flags, terminal);
     for (const [name, value] of Object.entries(given)) {
       for (const warning of (await client.call(secrets.set, { collection, name, value })).warnings)
         terminal.warn(warning);
@@ -100,7 +100,7 @@ async function readInstall(folder: string, flags: RunFlags, terminal: Terminal):
   return { environment, begin };
 }
 
-/** Destroying works from the inventory, so the manifests are needed only to name the deployment. */
+/** Destroying works from the inventory, so the manifests are needed only to name the environment. */
 async function readDestroy(folder: string, flags: RunFlags, terminal: Terminal): Promise<Intent> {
   const environment = flags.envSlug ?? slugOf((await readRoot(folder, flags, terminal)).root);
   const request = { ...paceOf(flags), environment, autoApprove: true };
@@ -116,8 +116,8 @@ async function readRoot(
   return { workspace, root: accept({ value: workspace.root, diagnostics: workspace.diagnostics }, terminal) };
 }
 
-/** State follows the package's name, so after a rename the folder holds a deployment that nothing points to. */
-async function checkDeployments(
+/** State follows the package's name, so after a rename the folder holds an environment that nothing points to. */
+async function checkEnvironments(
   client: BricksClient,
   environment: string,
   flags: RunFlags,
@@ -143,11 +143,11 @@ async function checkDeployments(
       `Nothing was applied as '${environment}'. ${advice}`,
     );
   }
-  // Whoever names a package, a deployment or a data folder may well mean to keep several.
+  // Whoever names a package, an environment or a data folder may well mean to keep several.
   const chosen = flags.package ?? flags.envSlug ?? flags.dataDir;
   if (live.length > 0 && chosen === undefined)
     terminal.warn(
-      `${others}, and ${environment} is a new deployment beside that. If the package was renamed, add --env-slug ${live[0]} --force to keep its state.`,
+      `${others}, and ${environment} is a new environment beside that. If the package was renamed, add --env-slug ${live[0]} --force to keep its state.`,
     );
 }
 

@@ -1,14 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { BricksClient } from '@brickyard/client';
-import {
-  type Ask,
-  isTransient,
-  type Operation,
-  type Refusal,
-  type runs,
-  type RunView,
-} from '@brickyard/contracts';
+import { type Ask, isTransient, type Operation, type runs, type RunView } from '@brickyard/contracts';
 import { EXIT } from '../shell/exit-codes';
 import type { Terminal } from '../shell/terminal';
 import { follow } from './follow';
@@ -28,8 +21,7 @@ export async function start<O extends Starter & Operation>(
     try {
       return await client.call(operation, keyed);
     } catch (error) {
-      if (!isTransient(error) || attempt === ATTEMPTS || (error as Refusal).message.includes('ECONNREFUSED'))
-        throw error;
+      if (!isTransient(error) || attempt === ATTEMPTS) throw error;
       await sleep(500);
     }
   }

@@ -1,8 +1,8 @@
-import { type Ask, collections, type CollectionView, properties } from '@brickyard/contracts';
+import { type Ask, collections, type CollectionView } from '@brickyard/contracts';
 import { connect } from '../server/connect';
 import { invalid } from '../shell/errors';
 import type { Invocation } from '../shell/handler';
-import { columns, showValue, table } from '../shell/layout';
+import { columns, table } from '../shell/layout';
 
 interface CollectionFlags {
   name?: string;
@@ -12,11 +12,6 @@ interface CollectionFlags {
   requireApproval?: boolean;
 }
 type OnCollection = Invocation<CollectionFlags, [string | undefined]>;
-export type InCollection<Args extends unknown[] = [], Flags = unknown> = Invocation<
-  { collection: string } & Flags,
-  Args
->;
-
 function slugOf({ args: [slug], flags }: OnCollection): string {
   const given = slug ?? flags.name ?? flags.collection;
   if (given === undefined) throw invalid('Name the collection, for example: --name dev');
@@ -73,44 +68,5 @@ export async function remove(call: OnCollection): Promise<void> {
   call.terminal.result(
     await connect().call(collections.delete, { collection }),
     `Deleted the collection ${collection}.`,
-  );
-}
-
-export async function setProperty({
-  args: [key, value],
-  flags,
-  terminal,
-}: InCollection<[string, string], { enforced?: boolean }>): Promise<void> {
-  const { collection, enforced } = flags;
-  terminal.result(
-    await connect().call(properties.set, { collection, key, value, enforced }),
-    `Set ${key} in ${collection}.`,
-  );
-}
-
-export async function listProperties({ flags: { collection }, terminal }: InCollection): Promise<void> {
-  const items = await connect().all(properties.list, { collection });
-  terminal.result(
-    items,
-    table(
-      items,
-      {
-        key: (p) => p.key,
-        value: (p) => showValue(p.value, 80),
-        enforced: (p) => (p.enforced ? 'yes' : 'no'),
-      },
-      `No properties in ${collection}.`,
-    ),
-  );
-}
-
-export async function deleteProperty({
-  args: [key],
-  flags: { collection },
-  terminal,
-}: InCollection<[string]>): Promise<void> {
-  terminal.result(
-    await connect().call(properties.delete, { collection, key }),
-    `Deleted ${key} from ${collection}.`,
   );
 }

@@ -3,7 +3,8 @@ import { handledBy, repeated } from '../shell/handler';
 
 const collections = (): Promise<typeof import('./collections')> => import('./collections');
 const secrets = (): Promise<typeof import('./secrets')> => import('./secrets');
-const access = (): Promise<typeof import('./access')> => import('./access');
+const properties = (): Promise<typeof import('./properties')> => import('./properties');
+const keys = (): Promise<typeof import('./keys')> => import('./keys');
 
 /** A subcommand that works in one collection. */
 function inCollection(parent: Command, usage: string, description: string): Command {
@@ -28,11 +29,9 @@ export function addSettingCommands(program: Command): void {
     .description('values that a collection gives to inputs of the same name');
   inCollection(property, 'set <key> <value>', 'set a property')
     .option('--enforced', 'refuse runs that contradict it')
-    .action(handledBy(collections, 'setProperty'));
-  inCollection(property, 'list', 'list properties').action(handledBy(collections, 'listProperties'));
-  inCollection(property, 'delete <key>', 'delete a property').action(
-    handledBy(collections, 'deleteProperty'),
-  );
+    .action(handledBy(properties, 'set'));
+  inCollection(property, 'list', 'list properties').action(handledBy(properties, 'list'));
+  inCollection(property, 'delete <key>', 'delete a property').action(handledBy(properties, 'remove'));
 
   const secret = program.command('secret').description('write-only values of a collection');
   inCollection(secret, 'set <name>', 'set a secret from standard input or a hidden prompt')
@@ -109,17 +108,14 @@ function addAccessCommands(program: Command): void {
     )
     .option('-c, --collection <slug>', 'limit it to a collection; may be repeated', repeated)
     .option('--expires <when>', 'a time in ISO 8601, or a span such as 90d, 12h or 30m')
-    .action(handledBy(access, 'createKey'));
-  key.command('list').description('list keys').action(handledBy(access, 'listKeys'));
-  key
-    .command('revoke <id>')
-    .description('revoke a key by its id or name')
-    .action(handledBy(access, 'revokeKey'));
+    .action(handledBy(keys, 'create'));
+  key.command('list').description('list keys').action(handledBy(keys, 'list'));
+  key.command('revoke <id>').description('revoke a key by its id or name').action(handledBy(keys, 'revoke'));
   program
     .command('audit')
     .description('show changes and refusals, newest first')
     .option('--actor <name>', 'only those of one key')
     .option('--action <action>', 'only one action, such as runs.approve')
     .option('--limit <count>', 'how many to show', '100')
-    .action(handledBy(access, 'showAudit'));
+    .action(handledBy(() => import('./audit'), 'showAudit'));
 }

@@ -16,3 +16,8 @@ test.each([
 ])('%j is refused without quoting it', (text, message) => {
   expect(() => read(text)).toThrow(new Error(message));
 });
+
+test('Windows-1252 is read, and another code page is refused', () => {
+  expect(read(Buffer.from('A=caf\xe9', 'latin1'))).toEqual({ A: 'café' });
+  expect(() => read(Buffer.from('A=\xef\xe0\xf0\xee\xeb\xfc', 'latin1'))).toThrow('Save it as UTF-8');
+});

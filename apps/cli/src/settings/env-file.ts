@@ -39,5 +39,8 @@ export function readEnvFile({ path, content }: InputFile): Record<string, string
         bare.replace(/[ \t]#.*/, '').trimEnd(),
     );
   }
+  // Western text rarely has three special letters in a row; any other script has them at once.
+  if (decoded.guessed && [...variables.values()].some((value) => /\P{ASCII}{3}/u.test(value)))
+    throw invalid(`Cannot read ${path}: it is neither UTF-8 nor Windows-1252. Save it as UTF-8.`);
   return Object.fromEntries(variables);
 }

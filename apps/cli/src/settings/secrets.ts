@@ -14,7 +14,7 @@ import type { Invocation } from '../shell/handler';
 import { accept, pairs, readInput } from '../shell/input';
 import { showTime, table } from '../shell/layout';
 import { promptHidden } from '../shell/prompt';
-import type { InCollection } from './collections';
+import type { InCollection } from './in-collection';
 import { readEnvFile } from './env-file';
 
 type Named<Flags = unknown> = InCollection<[string], Flags>;

@@ -14,9 +14,10 @@ export function printDiagnostics(diagnostics: readonly Diagnostic[], terminal: T
 }
 
 /** Prints an error without a stack trace, unless BRICKS_DEBUG is set, and gives its exit code. */
-export function report(error: unknown, terminal: Terminal): number {
+export function report(error: unknown, terminal: Terminal, flags: readonly string[]): number {
   const refusal = error instanceof Refusal ? error : new Refusal('internal', 'internal', messageOf(error));
-  const { kind, code, message, diagnostics } = refusal;
+  const { kind, code, message } = refusal;
+  const diagnostics = refusal.diagnostics.map((one) => underFlag(one, flags));
   printDiagnostics(diagnostics, terminal);
   terminal.note(diagnostics.length > 0 ? message : `${paint('red', 'error')}: ${message}`);
   if (code === 'unreachable')
@@ -24,4 +25,14 @@ export function report(error: unknown, terminal: Terminal): number {
   if (process.env['BRICKS_DEBUG'] && error instanceof Error) terminal.note(error.stack ?? '');
   if (!terminal.hasResult) terminal.result({ error: message, code, diagnostics });
   return kind === 'invalid' || kind === 'too_large' ? EXIT.usage : EXIT.failed;
+}
+
+/** The API names a faulty member of the request, which the user knows as one of the command's `flags`. */
+function underFlag(diagnostic: Diagnostic, flags: readonly string[]): Diagnostic {
+  if (diagnostic.code !== 'invalid_request') return diagnostic;
+  const message = diagnostic.message.replace(/^(\w+)\S*(?=: )/, (path, member: string) => {
+    const flag = member === 'environment' ? '--env-slug' : `--${member}`;
+    return [flag, flag.replace(/s$/, '')].find((one) => flags.includes(one)) ?? path;
+  });
+  return { ...diagnostic, message };
 }

@@ -9,7 +9,7 @@ export interface Invocation<Flags, Args extends unknown[] = []> {
 }
 
 /** Returns the exit code, or nothing for success. A thrown `Refusal` is printed and sets the code. */
-export type Handler = (invocation: never) => Promise<number | undefined> | Promise<void>;
+type Handler = (invocation: never) => Promise<number | undefined> | Promise<void>;
 
 /** A command's action: `.action(handledBy(() => import('./up'), 'up'))`. */
 export function handledBy<Name extends string>(
@@ -24,7 +24,11 @@ export function handledBy<Name extends string>(
       process.exitCode = (await handler({ args: this.processedArgs, flags, terminal } as never)) ?? EXIT.done;
     } catch (error) {
       const { report } = await import('./errors');
-      process.exitCode = report(error, terminal);
+      process.exitCode = report(
+        error,
+        terminal,
+        this.options.flatMap(({ long }) => long ?? []),
+      );
     }
   };
 }

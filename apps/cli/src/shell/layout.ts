@@ -33,10 +33,12 @@ export function showValue(value: Json, most = Infinity): string {
 }
 
 export function showValues(values: JsonObject, indent = '', most = Infinity): string {
-  return columns(
-    Object.entries(values).map(([name, value]) => [name, `= ${showValue(value, most)}`]),
-    indent,
-  ).replace(/ {2}= /g, ' = ');
+  const width = Object.keys(values).reduce((widest, name) => Math.max(widest, widthOf(name)), 0);
+  return Object.entries(values)
+    .map(
+      ([name, value]) => `${indent}${name}${' '.repeat(width - widthOf(name))} = ${showValue(value, most)}`,
+    )
+    .join('\n');
 }
 
 export function showTime(time: string | null): string | null {

@@ -4,7 +4,7 @@ const STYLES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 } as 
 export type Style = keyof typeof STYLES;
 
 /** Users' text stays text: control characters other than tabs and line ends never reach the terminal. */
-export function inert(text: string): string {
+function inert(text: string): string {
   return text.replace(/\r\n/g, '\n').replace(/[^\P{Cc}\t\n]|[\u202a-\u202e\u2066-\u2069]/gu, '\ufffd');
 }
 

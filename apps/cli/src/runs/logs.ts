@@ -1,12 +1,4 @@
-import {
-  type CloudEvent,
-  events,
-  isFinalRun,
-  type LogChunk,
-  runs,
-  type RunStatus,
-  type RunView,
-} from '@brickyard/contracts';
+import { type LogChunk, runs, type RunView } from '@brickyard/contracts';
 import { didYouMean } from '@brickyard/manifest';
 import { connect } from '../server/connect';
 import { invalid } from '../shell/errors';
@@ -52,38 +44,4 @@ function requireStep({ steps }: RunView, step: string): void {
   if (ids.length === 0 || ids.includes(step)) return;
   const advice = didYouMean(step, ids) ?? `Its steps are: ${ids.slice(0, 30).join(', ')}.`;
   throw invalid(`The run has no step '${step}'. ${advice}`);
-}
-
-export async function showEvents({
-  flags,
-  terminal,
-}: Invocation<{ follow?: boolean; run?: string; envSlug?: string }>): Promise<void> {
-  const client = connect();
-  const filter = { run: flags.run, environment: flags.envSlug };
-  const all: CloudEvent[] = [];
-  let ended = false;
-  const take = (event: CloudEvent): void => {
-    const { step, name = event.data['package'], version } = event.data;
-    if (terminal.json) all.push(event);
-    else
-      terminal.say(
-        `${paint('dim', event.time)}  ${event.subject}  ${event.type}  ${step ?? [name, version].filter(Boolean).join('@')}`.trimEnd(),
-      );
-    ended ||=
-      flags.run !== undefined &&
-      event.type.startsWith('bricks.run.') &&
-      isFinalRun(event.data['status'] as RunStatus);
-  };
-  const first = await client.all(events.list, filter);
-  for (const { event } of first) take(event);
-  if (flags.follow && !ended) {
-    for await (const { event } of client.events(filter, {
-      cursor: first.at(-1)?.cursor,
-      signal: stopSignal(),
-    })) {
-      take(event);
-      if (ended) break;
-    }
-  }
-  terminal.result(all);
 }

@@ -1,9 +1,7 @@
-import { audit, id, keys, type KeyView, type Role } from '@brickyard/contracts';
-import { stringifyJson } from '@brickyard/values';
+import { id, keys, type KeyView, type Role } from '@brickyard/contracts';
 import { connect } from '../server/connect';
 import { invalid } from '../shell/errors';
 import type { Invocation } from '../shell/handler';
-import { wholeNumber } from '../shell/input';
 import { showTime, table } from '../shell/layout';
 
 const UNIT_MS: Record<string, number> = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
@@ -20,7 +18,7 @@ function expiry(text: string): string {
   return new Date(time).toISOString();
 }
 
-export async function createKey({
+export async function create({
   flags,
   terminal,
 }: Invocation<{ name: string; role: Role; collection?: string[]; expires?: string }>): Promise<void> {
@@ -41,7 +39,7 @@ function standing({ revokedAt, expiresAt }: KeyView): string {
   return Date.parse(expiresAt) > Date.now() ? `valid until ${showTime(expiresAt)}` : 'expired';
 }
 
-export async function listKeys({ terminal }: Invocation<unknown>): Promise<void> {
+export async function list({ terminal }: Invocation<unknown>): Promise<void> {
   const items = (await connect().all(keys.list, {})).sort((a, b) => a.createdAt.localeCompare(b.createdAt));
   terminal.result(
     items,
@@ -59,7 +57,7 @@ export async function listKeys({ terminal }: Invocation<unknown>): Promise<void>
   );
 }
 
-export async function revokeKey({ args: [given], terminal }: Invocation<unknown, [string]>): Promise<void> {
+export async function revoke({ args: [given], terminal }: Invocation<unknown, [string]>): Promise<void> {
   const client = connect();
   const named = id.safeParse(given).success
     ? [{ id: given }]
@@ -69,24 +67,4 @@ export async function revokeKey({ args: [given], terminal }: Invocation<unknown,
     throw invalid(`${named.length} valid keys are named "${given}". Take an id from: bricks key list`);
   const revoked = await client.call(keys.revoke, { id: key.id });
   terminal.result(revoked, `Revoked the key ${revoked.name}.`);
-}
-
-export async function showAudit({
-  flags: { actor, action, limit },
-  terminal,
-}: Invocation<{ actor?: string; action?: string; limit: string }>): Promise<void> {
-  const items = await connect().all(audit.list, { actor, action }, wholeNumber('--limit', limit));
-  terminal.result(items, () =>
-    table(
-      items,
-      {
-        time: (e) => showTime(e.time),
-        actor: (e) => e.actor ?? e.address,
-        action: (e) => e.action,
-        outcome: (e) => (e.code ? `${e.outcome}: ${e.code}` : e.outcome),
-        details: (e) => stringifyJson(e.details),
-      },
-      'Nothing is recorded.',
-    ),
-  );
 }
