@@ -2,10 +2,16 @@ export * from './building/build-host';
 export * from './building/build-packages';
 export * from './building/swap-packages';
 export * from './deployment/deployment-manifest';
-export { type Reading, readPropsFile, readSecretsFile, type TargetProps } from './deployment/value-files';
+export {
+  readAsWritten,
+  type Reading,
+  readPropsFile,
+  readSecretsFile,
+  type TargetProps,
+} from './deployment/value-files';
 export * from './diagnostics/diagnostic';
 export * from './diagnostics/format-diagnostics';
-export * from './diagnostics/nearest';
+export { didYouMean, nearest } from './diagnostics/nearest';
 export { classify } from './expressions/classify';
 export { BLUEPRINT_ROOTS, referenceText, spell } from './expressions/spelling';
 export { exposeOutputs } from './hydration/blueprint-outputs';
@@ -24,7 +30,9 @@ export { toPackageName } from './reading/read-identity';
 export * from './reading/read-manifest';
 export { TARGET_KEYS } from './schema/definitions';
 export * from './schema/json-schema';
+export * from './syntax/compose-yaml';
 export * from './syntax/decode-text';
 export type { InputFile } from './syntax/parse-file';
+export * from './syntax/syntax-fault';
 export * from './types/conform';
 export { parseType } from './types/prop-type';

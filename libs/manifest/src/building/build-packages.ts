@@ -1,6 +1,7 @@
 import { sameValue } from '@brickyard/values';
 import { listing } from '../diagnostics/reporter';
-import { checkImages, hydrateArtifact, type Identity } from '../hydration/hydrate-artifact';
+import { checkImages } from '../hydration/check-images';
+import { hydrateArtifact, type Identity } from '../hydration/hydrate-artifact';
 import { hydrateBlueprint } from '../hydration/hydrate-blueprint';
 import { DEFAULT_APPROVED_REGISTRIES } from '../model/images';
 import { MAX_NESTING, MAX_STEPS } from '../model/limits';

@@ -50,7 +50,7 @@ export function readDeployment(file: InputFile, target?: TargetProps): Reading<D
     name,
     version: spec.text('version') ?? version,
     collection: spec.text(spec.either('collection', 'environment')),
-    props: propValues(spec.map('props') ?? new Map(), target),
+    props: propValues(spec.map('props') ?? new Map(), target, report),
     planOnly: spec.flag('planOnly') ?? false,
     autoApprove: spec.flag('force') ?? false,
   };

@@ -1,10 +1,11 @@
-import { type JsonObject, own, stringifyJson } from '@brickyard/values';
+import { type Json, type JsonObject, own, stringifyJson } from '@brickyard/values';
 import { type Diagnostic, hasErrors } from '../diagnostics/diagnostic';
 import { excerpt, type Reporter } from '../diagnostics/reporter';
 import type { Prop } from '../model/package';
-import { describeNode, type MapNode, type Member, valueOf } from '../syntax/node';
+import { describeNode, type MapNode, type Member, type Node, valueOf } from '../syntax/node';
 import { baseName, type InputFile, parseFile } from '../syntax/parse-file';
-import { parseType } from '../types/prop-type';
+import { checkNumbers, isRewritten } from '../types/number-text';
+import { ANY, parseType } from '../types/prop-type';
 
 /** `value` is undefined if there is an error among the diagnostics. */
 export interface Reading<T> {
@@ -12,7 +13,7 @@ export interface Reading<T> {
   diagnostics: Diagnostic[];
 }
 
-export type TargetProps = Record<string, Pick<Prop, 'type'>>;
+export type TargetProps = Record<string, Pick<Prop, 'type' | 'sensitive'>>;
 
 /** The one map that a JSON or YAML file holds. */
 export function readMap(file: InputFile, diagnostics: Diagnostic[]): { map?: MapNode; report: Reporter } {
@@ -35,20 +36,41 @@ export function readMap(file: InputFile, diagnostics: Diagnostic[]): { map?: Map
   return { report };
 }
 
-export function propValues(members: Map<string, Member>, target: TargetProps | undefined): JsonObject {
-  return Object.fromEntries(
-    [...members].map(([name, { node }]) => [
-      name,
-      valueOf(node, parseType(own(target, name)?.type ?? 'any')),
-    ]),
-  );
+/** Without a `target` nobody knows yet which numbers are text, so none is warned of. */
+export function propValues(
+  members: Map<string, Member>,
+  target: TargetProps | undefined,
+  report: Reporter,
+): JsonObject {
+  // A line may hold several values, so beside a sensitive one no line is shown.
+  const hasSensitive = [...members.keys()].some((name) => own(target, name)?.sensitive);
+  const values = [...members].map(([name, { node }]): [string, Json] => {
+    const type = parseType(own(target, name)?.type ?? 'any') ?? ANY;
+    if (target) checkNumbers(node, type, report, { secret: hasSensitive ? `'${excerpt(name)}'` : undefined });
+    return [name, valueOf(node, type)];
+  });
+  return Object.fromEntries(values);
 }
 
 /** A deployer's values. For a string input of `target`, a number keeps the text that was written. */
 export function readPropsFile(file: InputFile, target?: TargetProps): Reading<JsonObject> {
   const diagnostics: Diagnostic[] = [];
+  const { map, report } = readMap(file, diagnostics);
+  const value = map && !hasErrors(diagnostics) ? propValues(map.members, target, report) : undefined;
+  return { value, diagnostics };
+}
+
+/** A file's map as data to write back. A number that would come out otherwise, such as `1.10`, is text. */
+export function readAsWritten(file: InputFile): Reading<JsonObject> {
+  const diagnostics: Diagnostic[] = [];
   const { map } = readMap(file, diagnostics);
-  return { value: map && !hasErrors(diagnostics) ? propValues(map.members, target) : undefined, diagnostics };
+  const members = ({ members: all }: MapNode): JsonObject =>
+    Object.fromEntries([...all].map(([key, { node }]) => [key, dataOf(node)]));
+  const dataOf = (node: Node): Json => {
+    if (node.kind === 'scalar') return isRewritten(node) ? node.text : node.value;
+    return node.kind === 'list' ? node.items.map(dataOf) : members(node);
+  };
+  return { value: map && !hasErrors(diagnostics) ? members(map) : undefined, diagnostics };
 }
 
 /** Secrets by name. A list or map becomes JSON text. No diagnostic quotes the file. */
@@ -57,9 +79,12 @@ export function readSecretsFile(file: InputFile): Reading<Record<string, string>
   const { map, report } = readMap(file, found);
   const secrets = [...(map?.members ?? [])].map(([name, member]): [string, string] => {
     const { node } = member;
-    if (node.kind !== 'scalar') return [name, stringifyJson(valueOf(node))];
+    const which = /^\w+$/.test(name) ? `the secret '${excerpt(name)}'` : 'a secret';
+    if (node.kind !== 'scalar') {
+      checkNumbers(node, ANY, report, { secret: which });
+      return [name, stringifyJson(valueOf(node))];
+    }
     if (node.value === null) {
-      const which = /^\w+$/.test(name) ? `the secret '${excerpt(name)}'` : 'a secret';
       report.error(
         member,
         'missing_value',

@@ -44,3 +44,8 @@ function distance(a: string, b: string, limit: number): number {
   }
   return previous[b.length] ?? 0;
 }
+
+/** A record's keys, which cost nothing unless a suggestion is looked for. */
+export function* keysOf(record: object): Generator<string> {
+  yield* Object.keys(record);
+}

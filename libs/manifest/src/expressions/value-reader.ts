@@ -1,4 +1,4 @@
-import { literal, literalValue, type Node as Tree } from '@brickyard/expr';
+import { literalValue } from '@brickyard/expr';
 import {
   isKnown,
   isObject,
@@ -12,12 +12,14 @@ import {
 import { excerpt, type Reporter } from '../diagnostics/reporter';
 import type { Prop } from '../model/package';
 import type { Spelling } from '../reading/draft';
-import { type At, type Node, nodeOf, type ScalarNode, stringOf, valueOf } from '../syntax/node';
+import { type At, type Node, nodeOf, numberNode, type ScalarNode, stringOf, valueOf } from '../syntax/node';
 import { conform } from '../types/conform';
+import { checkNumbers } from '../types/number-text';
 import { ANY, memberType, parseType, type PropType } from '../types/prop-type';
-import { type Classified, classify, type Expression, parseFull } from './classify';
+import { type Classified, classify, parseFull } from './classify';
 import { checkContextReferences, hasContextReference } from './context-references';
-import { BLUEPRINT_ROOTS, referenceText, type Root } from './spelling';
+import { BLUEPRINT_ROOTS, type Root } from './spelling';
+import { fullText, isDirect, storedText } from './stored-text';
 
 /** One reference, where it was written. */
 export interface Use extends At {
@@ -37,7 +39,10 @@ export interface Wire extends At {
   direct?: Use;
 }
 
-export type Expected = Pick<Prop, 'type' | 'allowed_values'>;
+export interface Expected extends Pick<Prop, 'type' | 'allowed_values' | 'sensitive'> {
+  /** A list may be given as text with commas. */
+  commas?: boolean;
+}
 
 /** Reads values in one manifest's spelling, and turns them into the stored form. */
 export class ValueReader {
@@ -56,9 +61,9 @@ export class ValueReader {
     const node = this.unwrap(written, subject);
     if (this.spelling === 'full' && stringOf(node) === undefined) {
       this.noteInertReferences(node);
-      return this.readLiteral(node, expected, subject);
+      return this.readLiteral(node, expected, subject, true);
     }
-    checkContextReferences(node, this.report);
+    this.checkWritten(node, expected, subject, this.spelling === 'full');
     const expressions = new Map<Node, string>();
     const uses: Use[] = [];
     const value = this.partial(node, parseType(expected.type) ?? ANY, expressions, uses);
@@ -74,8 +79,8 @@ export class ValueReader {
   }
 
   /** A value in which no string is an expression. */
-  readLiteral(node: Node, expected: Expected, subject: string): Wire {
-    checkContextReferences(node, this.report);
+  readLiteral(node: Node, expected: Expected, subject: string, isExpression = false): Wire {
+    this.checkWritten(node, expected, subject, isExpression);
     return this.finish(node, valueOf(node, parseType(expected.type)), expected, subject, new Map());
   }
 
@@ -93,13 +98,30 @@ export class ValueReader {
     return nodeOf(null, node.offset);
   }
 
+  private checkWritten(
+    node: Node,
+    { type, sensitive }: Expected,
+    subject: string,
+    isExpression: boolean,
+  ): void {
+    checkContextReferences(node, this.report);
+    // As an expression, "16.10" is a number too.
+    const text = isExpression ? (stringOf(node) ?? '') : '';
+    const meant = /^-?\d+\.\d*0$/.test(text) ? numberNode(Number(text), text, node.offset) : node;
+    checkNumbers(meant, parseType(type) ?? ANY, this.report, {
+      isExpression,
+      secret: sensitive ? subject : undefined,
+    });
+  }
+
   private finish(
     node: Node,
-    value: Value,
+    given: Value,
     expected: Expected,
     subject: string,
     expressions: Map<Node, string>,
   ): Wire {
+    const value = expected.commas ? splitText(given) : given;
     const open = mapLeaves(value, (leaf) =>
       typeof leaf === 'string' && hasContextReference(leaf) ? UNKNOWN : leaf,
     );
@@ -110,7 +132,7 @@ export class ValueReader {
       this.report.error(node, 'invalid_value', `${subject} ${result.message}`, suggestion);
     }
     const converted = result.ok ? restore(result.value, value) : value;
-    const text = print(node, converted, expressions);
+    const text = storedText(node, converted, expressions);
     return { offset: node.offset, text, uses: [], constant: isKnown(converted) ? converted : undefined };
   }
 
@@ -181,21 +203,9 @@ export function isBroken(use: Use): boolean {
   return use.offset < 0;
 }
 
-function isDirect(tree: Tree): boolean {
-  let node = tree;
-  while (node.type === 'member' && node.property.type === 'string' && !node.optional) node = node.object;
-  return node.type === 'identifier';
-}
-
-function fullText(text: string, { tree, references }: Expression): string {
-  const [first] = references;
-  if (first && isDirect(tree)) return referenceText(first.root, ...first.path);
-  let [full, copied] = ['', 0];
-  for (const { root, start, end } of references.toSorted((a, b) => a.start - b.start)) {
-    full += text.slice(copied, start) + root;
-    copied = end;
-  }
-  return (full + text.slice(copied)).trim();
+function splitText(value: Value): Value {
+  if (typeof value !== 'string') return value;
+  return value === '' ? [] : value.split(',').map((item) => item.trim());
 }
 
 /** Puts back the strings that were held out of the type check. */
@@ -207,21 +217,4 @@ function restore(converted: Value, original: Value): Value {
   return Object.fromEntries(
     Object.entries(converted).map(([key, item]) => [key, restore(item, own(original, key) ?? null)]),
   );
-}
-
-function print(node: Node, value: Value, expressions: Map<Node, string>, nested = false): string {
-  if (isKnown(value)) return literal(value);
-  if (node.kind === 'list' && Array.isArray(value)) {
-    return `[${node.items.map((item, index) => print(item, value[index] ?? null, expressions, true)).join(', ')}]`;
-  }
-  if (node.kind === 'map' && isObject(value)) {
-    const members = [...node.members].map(
-      ([key, member]) => `${literal(key)}: ${print(member.node, own(value, key) ?? null, expressions, true)}`,
-    );
-    return `{${members.join(', ')}}`;
-  }
-  const text = expressions.get(node) ?? 'nil';
-  if (!nested || /^[\w.]+$/.test(text)) return text;
-  // A line comment would swallow the closing parenthesis.
-  return text.includes('//') ? `(${text}\n)` : `(${text})`;
 }

@@ -1,9 +1,9 @@
 import { excerpt } from '../diagnostics/reporter';
 import { referenceText } from '../expressions/spelling';
 import type { ValueReader, Wire } from '../expressions/value-reader';
+import { defined } from '../model/defined';
 import type { Out, Package } from '../model/package';
 import type { OutputDraft } from '../reading/draft';
-import { defined } from '../reading/fields';
 import { countNames, uniqueName } from './create-inputs';
 import { JOB_ID } from './hydrate-artifact';
 import { ANYTHING } from './wire-entries';

@@ -1,4 +1,5 @@
 import { own } from '@brickyard/values';
+import { keysOf } from '../diagnostics/nearest';
 import { excerpt, listing } from '../diagnostics/reporter';
 import { hasContextReference } from '../expressions/context-references';
 import { literalHint, referenceText, spell } from '../expressions/spelling';
@@ -6,7 +7,7 @@ import { isBroken, type Use, type ValueReader, type Wire } from '../expressions/
 import type { Prop } from '../model/package';
 import { conform } from '../types/conform';
 import { parseType } from '../types/prop-type';
-import { keysOf, type WiredEntry } from './wire-entries';
+import type { WiredEntry } from './wire-entries';
 
 /** What a blueprint's expressions can refer to. */
 export interface Scope {

@@ -2,8 +2,8 @@ import { own, sameValue } from '@brickyard/values';
 import type { Reporter } from '../diagnostics/reporter';
 import { referenceText } from '../expressions/spelling';
 import type { Use } from '../expressions/value-reader';
+import { defined } from '../model/defined';
 import type { Prop } from '../model/package';
-import { defined } from '../reading/fields';
 import { RESERVED_PREFIX, type WiredEntry } from './wire-entries';
 
 /** `<name>`, or `<id>_<name>` where it is shared, numbered if even that is taken. */

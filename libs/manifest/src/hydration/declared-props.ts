@@ -1,10 +1,11 @@
 import { excerpt } from '../diagnostics/reporter';
 import type { ValueReader, Wire } from '../expressions/value-reader';
+import { defined } from '../model/defined';
 import type { Prop } from '../model/package';
 import type { InputDraft } from '../reading/draft';
-import { defined } from '../reading/fields';
 import { valueOf } from '../syntax/node';
 import { conform } from '../types/conform';
+import { checkNumbers } from '../types/number-text';
 import { ANY, memberType, parseType } from '../types/prop-type';
 
 export interface DeclaredProp {
@@ -26,13 +27,16 @@ export function declareProp(
   const parsed = parseType(type) ?? ANY;
   const allowed = input.allowed?.map((node) => {
     const ofMember = parsed.kind === 'list' && node.kind !== 'list';
-    const value = valueOf(node, ofMember ? memberType(parsed, 0) : parsed);
+    const wanted = ofMember ? memberType(parsed, 0) : parsed;
+    const value = valueOf(node, wanted);
+    checkNumbers(node, wanted, values.report);
     const result = conform(ofMember ? [value] : value, { type });
     if (!result.ok)
       values.report.error(node, 'invalid_value', `an allowed value of ${subject} ${result.message}`);
     return value;
   });
-  const expected = { type, allowed_values: allowed ?? discovered?.allowed_values };
+  const sensitive = input.sensitive ?? discovered?.sensitive;
+  const expected = { type, allowed_values: allowed ?? discovered?.allowed_values, sensitive };
 
   const label = `the default of ${subject}`;
   let wire: Wire | undefined;
@@ -55,7 +59,7 @@ export function declareProp(
     value: wire && wire.constant === undefined ? wire.text : undefined,
     description: input.description ?? discovered?.description,
     allowed_values: expected.allowed_values,
-    sensitive: input.sensitive ?? discovered?.sensitive,
+    sensitive,
   });
   return { prop, wire };
 }

@@ -1,12 +1,14 @@
 import { own, sameValue, setOwn } from '@brickyard/values';
+import { keysOf } from '../diagnostics/nearest';
 import { excerpt, listing, type Reporter } from '../diagnostics/reporter';
+import { hasContextReference } from '../expressions/context-references';
 import { HELM_ROOTS } from '../expressions/spelling';
 import { ValueReader } from '../expressions/value-reader';
-import { imageRegistry, isApproved } from '../model/images';
+
+import { defined } from '../model/defined';
 import type { Code, Out, Package, Prop } from '../model/package';
 import type { ArtifactDraft, Draft, InputDraft, OutputDraft } from '../reading/draft';
-import { defined } from '../reading/fields';
-import { type Node, nodeOf } from '../syntax/node';
+import { type At, type Node, nodeOf } from '../syntax/node';
 import { conform } from '../types/conform';
 import { parseType } from '../types/prop-type';
 import { declareProp } from './declared-props';
@@ -31,7 +33,7 @@ export function hydrateArtifact(identity: Identity, artifact: ArtifactDraft, loa
   const props: Record<string, Prop> = {};
   for (const key of new Set([...Object.keys(loaded.props ?? {}), ...(artifact.inputs?.keys() ?? [])])) {
     const found = own(loaded.props, key);
-    const discovered = found && { ...found, type: parseType(found.type) ? found.type : 'any' };
+    const discovered = found && usable(found);
     const input: InputDraft = artifact.inputs?.get(key) ?? { offset: artifact.offset };
     // A discovered default is checked like a declared one, as it will be when the full form is read again.
     const inherits = !input.default && !input.value && !input.required && discovered?.default !== undefined;
@@ -43,8 +45,20 @@ export function hydrateArtifact(identity: Identity, artifact: ArtifactDraft, loa
       native.type !== 'generic' &&
       prop.default !== undefined &&
       (input.passDefault === true || (!codeIsUnread && !hasSameDefault(discovered, prop)));
+    if (passes && !input.passDefault && discovered?.default !== undefined && !discovered.pass_default)
+      report.info(
+        input,
+        'default_overridden',
+        `the default of input '${excerpt(key)}' replaces the one in the code`,
+      );
     setOwn(props, key, passes ? { ...prop, pass_default: true } : prop);
   }
+
+  // A chart takes any value, and CloudFormation's macros add outputs that its template does not name.
+  const isComplete = native.type !== 'generic' && native.type !== 'helm';
+  if (isComplete) checkDeclared('input', artifact.inputs, loaded.props, report);
+  if (isComplete && native.type !== 'cloudformation')
+    checkDeclared('output', artifact.outputs, loaded.outs, report);
 
   const outs = { ...loaded.outs };
   for (const [key, output] of artifact.outputs ?? []) {
@@ -62,6 +76,28 @@ export function hydrateArtifact(identity: Identity, artifact: ArtifactDraft, loa
   if (native.type === 'generic')
     outs[JOB_ID] ??= { type: 'string', description: 'The id of the job that last applied it.' };
   return defined({ name, version, description, tags, props, outs, native, source, code: loaded.code });
+}
+
+/** A tool may accept a type or a default that a manifest could not have. It applies such a default itself. */
+function usable(discovered: Prop): Prop {
+  const { default: fallback = null, ...rest } = discovered;
+  const type = parseType(discovered.type) ? discovered.type : 'any';
+  const isDeferred = typeof fallback === 'string' && hasContextReference(fallback);
+  return { ...(isDeferred || conform(fallback, discovered).ok ? discovered : rest), type };
+}
+
+/** A misspelt name would leave the real one without what is said of it, such as that it is sensitive. */
+function checkDeclared(
+  noun: 'input' | 'output',
+  declared: Map<string, At> | undefined,
+  inCode: Record<string, unknown> | undefined,
+  report: Reporter,
+): void {
+  for (const [key, at] of declared ?? []) {
+    if (!inCode || Object.hasOwn(inCode, key)) continue;
+    const hint = report.didYouMean(key, keysOf(inCode));
+    report.warning(at, 'not_in_code', `the code has no ${noun} '${excerpt(key)}'`, hint);
+  }
 }
 
 function hasSameDefault(inCode: Prop | undefined, { type, default: declared }: Prop): boolean {
@@ -106,21 +142,4 @@ function helmOutput(
     return wire?.text;
   };
   return { value: read(output.value, 'any'), condition: read(output.condition, 'bool') };
-}
-
-export function checkImages({ images }: ArtifactDraft, approved: readonly string[], report: Reporter): void {
-  for (const image of images) {
-    const host = imageRegistry(image.text);
-    if (host === undefined)
-      report.error(image, 'invalid_image', `'${excerpt(image.text)}' is not an image name`);
-    else if (!isApproved(host, approved)) {
-      const message = `the image '${excerpt(image.text)}' is from ${host}, which is not an approved registry`;
-      report.error(
-        image,
-        'unapproved_registry',
-        message,
-        `Approved: ${listing(approved)}. The setting is BRICKS_APPROVED_REGISTRIES.`,
-      );
-    }
-  }
 }

@@ -1,8 +1,8 @@
 import { type Use, ValueReader, type Wire } from '../expressions/value-reader';
+import { defined } from '../model/defined';
 import { MAX_HYDRATED_BYTES } from '../model/limits';
 import type { Out, Package, PackageEntry, Prop } from '../model/package';
 import type { BlueprintDraft, Draft } from '../reading/draft';
-import { defined } from '../reading/fields';
 import { addDeclaredOutputs, exposeOutputs, readOutputs } from './blueprint-outputs';
 import { checkCycles, inputVertex } from './check-cycles';
 import {
@@ -12,6 +12,7 @@ import {
   checkUse,
   type Scope,
 } from './check-references';
+import { splitTextOutputs } from './comma-lists';
 import { inferInputs, wireUnsetProps } from './create-inputs';
 import { declareProp } from './declared-props';
 import { applyRules, usesOf, type WiredEntry, wireEntry } from './wire-entries';
@@ -36,6 +37,7 @@ export function hydrateBlueprint(
   const wired = blueprint.entries.map((entry, index) => wireEntry(entry, children[index], values));
   const entries = new Map(wired.map((entry) => [entry.draft.id, entry]));
   applyRules(blueprint.wiring, entries, report);
+  splitTextOutputs(entries);
   const outputs = readOutputs(blueprint.outputs, values);
   const outputUses = outputs.flatMap(({ value, condition }) => [
     ...(value?.uses ?? []),

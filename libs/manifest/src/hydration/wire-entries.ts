@@ -1,4 +1,5 @@
 import { own } from '@brickyard/values';
+import { keysOf } from '../diagnostics/nearest';
 import { excerpt, listing, type Reporter } from '../diagnostics/reporter';
 import { referenceText } from '../expressions/spelling';
 import { isBroken, type Use, type ValueReader, type Wire } from '../expressions/value-reader';
@@ -7,6 +8,7 @@ import type { Package } from '../model/package';
 import type { EntryDraft, Rule, Word } from '../reading/draft';
 import { TARGET_KEYS } from '../schema/definitions';
 import { type At, type Node, stringOf } from '../syntax/node';
+import { takesCommas } from './comma-lists';
 
 export const DEPENDS = 'bricks_depends';
 export const RESERVED_PREFIX = 'bricks_';
@@ -30,7 +32,7 @@ export function wireEntry(draft: EntryDraft, child: Package | undefined, values:
   for (const [name, member] of draft.props) {
     if (name === DEPENDS) entry.depends = readDepends(values.unwrap(member.node, DEPENDS), values);
     else if (acceptsProp(entry, name, member, report)) {
-      const expected = own(child?.props, name) ?? ANYTHING;
+      const expected = { ...(own(child?.props, name) ?? ANYTHING), commas: takesCommas(child, name) };
       entry.props.set(name, values.read(member.node, expected, `prop '${excerpt(name)}' of ${owner}`));
     }
   }
@@ -64,11 +66,6 @@ function acceptsProp({ draft, child }: WiredEntry, name: string, at: At, report:
     report.warning(at, 'unknown_prop', message, report.didYouMean(name, keysOf(child.props)));
   }
   return true;
-}
-
-/** A record's keys, which cost nothing unless a suggestion is looked for. */
-export function* keysOf(record: object): Generator<string> {
-  yield* Object.keys(record);
 }
 
 function readDepends(node: Node, values: ValueReader): Use[] {

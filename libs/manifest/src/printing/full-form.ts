@@ -1,8 +1,8 @@
 import { type JsonObject, mapRecord, stringifyJson } from '@brickyard/values';
 import { DEPENDS } from '../hydration/wire-entries';
+import { defined } from '../model/defined';
 import { codeOrigin } from '../model/git-source';
 import type { Package, PackageEntry } from '../model/package';
-import { defined } from '../reading/fields';
 
 /** A package as a `bricks.json` in the full spelling. Reading it gives the same package. */
 export function toFullForm(stored: Package): JsonObject {

@@ -1,10 +1,11 @@
 import { checkContextReferences } from '../expressions/context-references';
+import { defined } from '../model/defined';
 import { parseGitSource } from '../model/git-source';
 import { type Native, NATIVE_TYPES, type Stage } from '../model/package';
 import { BICEP_MODES, CODE, LIFECYCLE, NATIVE, STAGE } from '../schema/definitions';
 import { stringOf } from '../syntax/node';
 import type { ArtifactDraft, RecordedCode, Word } from './draft';
-import { defined, Fields } from './fields';
+import { Fields } from './fields';
 import { readInterface } from './read-interface';
 
 type NativeKey = keyof typeof NATIVE.properties;

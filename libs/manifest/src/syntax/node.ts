@@ -1,5 +1,6 @@
 import { integer, isObject, type Json } from '@brickyard/values';
 import { ANY, memberType, type PropType } from '../types/prop-type';
+import { SyntaxFault } from './syntax-fault';
 
 /** A place in a file's text. */
 export interface At {
@@ -33,18 +34,6 @@ export interface MapNode extends At {
 /** YAML or JSON, with aliases and merge keys resolved. An alias shares its anchor's node. */
 export type Node = ScalarNode | ListNode | MapNode;
 
-/** A file that cannot be read any further. */
-export class SyntaxFault extends Error {
-  constructor(
-    message: string,
-    readonly offset: number,
-    readonly suggestion?: string,
-    readonly code: 'syntax' | 'limit' = 'syntax',
-  ) {
-    super(message);
-  }
-}
-
 const INT64_END = 2n ** 63n;
 
 /** A number stays text where reading it as one would lose something: a leading zero, or digits. */
@@ -53,6 +42,12 @@ export function numberNode(parsed: number | bigint, text: string, offset: number
     typeof parsed === 'bigint' ? -INT64_END <= parsed && parsed < INT64_END : Number.isFinite(parsed);
   if (!fits || /^[+-]?0\d/.test(text)) return { kind: 'scalar', value: text, text, offset };
   return { kind: 'scalar', value: typeof parsed === 'bigint' ? integer(parsed) : parsed + 0, text, offset };
+}
+
+export function addMember(map: MapNode, key: string, member: Member, faults: SyntaxFault[]): void {
+  if (map.members.has(key)) {
+    faults.push(new SyntaxFault(`the key '${key}' is repeated`, member.offset, 'Keep one of the two.'));
+  } else map.members.set(key, member);
 }
 
 export function isNull(node: Node): boolean {

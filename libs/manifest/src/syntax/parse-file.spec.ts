@@ -77,6 +77,16 @@ test.each(['p.yaml', 'p.json'])('a number in %s keeps its text for a string inpu
   ).toEqual({ v: '1.10', n: 1.1, deep: { vs: ['2.50'] } });
 });
 
+test('lines inside brackets may be indented any way, but a bracket or quote left open is shown where it is', () => {
+  const read = (content) => readPropsFile({ path: 'p.yaml', content });
+  expect(read('a:\n  b: [x, {\nc: 1\n  }]\n  d: |\n    e\nf: 2').value).toEqual({
+    a: { b: ['x', { c: 1 }], d: 'e\n' },
+    f: 2,
+  });
+  expect(read('a: [x\nb: 1\nc: 2\nd: 3').diagnostics).toMatchObject([{ code: 'syntax', line: 2 }]);
+  expect(read("a: 'x\nb: 1 # the users'").diagnostics).toMatchObject([{ code: 'syntax', line: 1 }]);
+});
+
 test('a misspelt key in a deployment is an error', () => {
   const { value, diagnostics } = readDeployment({
     path: 'web.yaml',

@@ -2,9 +2,10 @@ import type { Diagnostic } from '../diagnostics/diagnostic';
 import { Reporter } from '../diagnostics/reporter';
 import { MAX_MANIFEST_BYTES } from '../model/limits';
 import { decodeText } from './decode-text';
-import { type Node, SyntaxFault } from './node';
+import type { Node } from './node';
 import { parseJsonDocument } from './parse-json';
 import { parseYaml } from './parse-yaml';
+import { SyntaxFault } from './syntax-fault';
 
 export interface InputFile {
   /** As diagnostics show it. A name that ends in `.json` is read as JSON, any other as YAML. */

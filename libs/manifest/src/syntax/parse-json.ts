@@ -1,7 +1,7 @@
 import { printParseErrorCode, visit } from 'jsonc-parser';
 import { MAX_VALUE_DEPTH } from '../model/limits';
-import { type ListNode, type MapNode, type Node, numberNode, SyntaxFault } from './node';
-import { addMember, tooDeep } from './parse-yaml';
+import { addMember, type ListNode, type MapNode, type Node, numberNode } from './node';
+import { SyntaxFault, tooDeep } from './syntax-fault';
 
 const REASONS: Record<string, string> = {
   InvalidSymbol: 'unexpected text',
@@ -27,7 +27,8 @@ export function parseJsonDocument(text: string, faults: SyntaxFault[]): Node[] {
     if (!parent) documents.push(node);
     else if (parent.kind === 'list') parent.items.push(node);
     else addMember(parent, key.name, { offset: key.offset, node }, faults);
-    if (node.kind !== 'scalar' && open.push(node) > MAX_VALUE_DEPTH) throw tooDeep(node.offset);
+    if (node.kind !== 'scalar' && open.push(node) > MAX_VALUE_DEPTH)
+      throw tooDeep(node.offset, MAX_VALUE_DEPTH);
   };
   visit(
     text,

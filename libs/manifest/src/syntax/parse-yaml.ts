@@ -1,76 +1,15 @@
-import {
-  Composer,
-  type CST,
-  isAlias,
-  isMap,
-  isScalar,
-  isSeq,
-  Lexer,
-  Parser,
-  type Scalar,
-  type YAMLError,
-  type YAMLMap,
-} from 'yaml';
+import { isAlias, isMap, isScalar, isSeq, type Scalar, type YAMLMap } from 'yaml';
 import { MAX_MANIFEST_BYTES, MAX_VALUE_DEPTH } from '../model/limits';
-import { type MapNode, type Member, type Node, numberNode, type ScalarNode, SyntaxFault } from './node';
-
-const HINTS: Partial<Record<YAMLError['code'], string>> = {
-  TAB_AS_INDENT: 'Indent with spaces.',
-  BAD_DQ_ESCAPE: 'Put text with backslashes in single quotes.',
-  BLOCK_AS_IMPLICIT_KEY: "Check the indentation, and put a value that holds ': ' in quotes.",
-  BAD_SCALAR_START: 'Put the value in quotes.',
-  MULTILINE_IMPLICIT_KEY: "Check that the key has ': ' after it, with an ordinary space.",
-  UNEXPECTED_TOKEN: `An expression that starts with a quote needs quotes around all of it: '"app-" + inputs.env'.`,
-  TAG_RESOLVE_FAILED: "Put a value that starts with '!' in quotes.",
-};
+import { composeYaml } from './compose-yaml';
+import { addMember, type MapNode, type Node, numberNode, type ScalarNode } from './node';
+import { SyntaxFault, tooDeep } from './syntax-fault';
 
 /** The documents of a YAML file, without the empty ones. Faults that leave it readable go to `faults`. */
 export function parseYaml(text: string, faults: SyntaxFault[]): Node[] {
-  // The library's own checks for repeated keys and its alias look-up are quadratic.
-  const composer = new Composer({
-    schema: 'core',
-    merge: false,
-    intAsBigInt: true,
-    uniqueKeys: false,
-    resolveKnownTags: false,
-  });
   const expander = new Expander(faults);
-  const nodes: Node[] = [];
-  for (const document of composer.compose(tokens(text), true, text.length)) {
-    const fault = document.errors[0] ?? document.warnings.find(({ code }) => code === 'TAG_RESOLVE_FAILED');
-    // What follows the first syntax error is mostly its echo.
-    if (fault) throw new SyntaxFault(fault.message, fault.pos[0], HINTS[fault.code]);
-    const node = expander.document(document.contents);
-    if (node.kind !== 'scalar' || node.value !== null) nodes.push(node);
-  }
-  return nodes;
-}
-
-function* tokens(text: string): Generator<CST.Token> {
-  const parser = new Parser();
-  for (const lexeme of new Lexer().lex(text)) {
-    for (const token of parser.next(lexeme)) {
-      if (token.type === 'error') throw new SyntaxFault(token.message, token.offset);
-      yield token;
-    }
-    if (parser.stack.length > MAX_VALUE_DEPTH + 2) throw tooDeep(parser.offset);
-  }
-  yield* parser.end();
-}
-
-export function tooDeep(offset: number): SyntaxFault {
-  return new SyntaxFault(
-    `it is nested deeper than the limit of ${MAX_VALUE_DEPTH} levels`,
-    offset,
-    undefined,
-    'limit',
-  );
-}
-
-export function addMember(map: MapNode, key: string, member: Member, faults: SyntaxFault[]): void {
-  if (map.members.has(key)) {
-    faults.push(new SyntaxFault(`the key '${key}' is repeated`, member.offset, 'Keep one of the two.'));
-  } else map.members.set(key, member);
+  return composeYaml(text, 'manifest')
+    .map((contents) => expander.document(contents))
+    .filter((node) => node.kind !== 'scalar' || node.value !== null);
 }
 
 /** Resolves aliases by sharing, while it counts what they would expand to. */
@@ -117,7 +56,7 @@ class Expander {
     }
     this.size += anchor.size;
     this.deepest = Math.max(this.deepest, depth + anchor.height);
-    if (this.deepest > MAX_VALUE_DEPTH) throw tooDeep(offset);
+    if (this.deepest > MAX_VALUE_DEPTH) throw tooDeep(offset, MAX_VALUE_DEPTH);
     if (this.size > MAX_MANIFEST_BYTES) {
       throw new SyntaxFault('its aliases expand past the limit of 8 MiB', offset, undefined, 'limit');
     }
@@ -136,7 +75,7 @@ class Expander {
         throw new SyntaxFault(
           'the line is indented with a no-break or invisible space',
           key.offset,
-          HINTS.TAB_AS_INDENT,
+          'Indent with spaces.',
         );
       }
       const seen = this.anchorsSeen;

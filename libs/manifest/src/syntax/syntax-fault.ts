@@ -1,0 +1,15 @@
+/** A file that cannot be read any further. */
+export class SyntaxFault extends Error {
+  constructor(
+    message: string,
+    readonly offset: number,
+    readonly suggestion?: string,
+    readonly code: 'syntax' | 'limit' = 'syntax',
+  ) {
+    super(message);
+  }
+}
+
+export function tooDeep(offset: number, limit: number): SyntaxFault {
+  return new SyntaxFault(`it is nested deeper than the limit of ${limit} levels`, offset, undefined, 'limit');
+}
