@@ -17,7 +17,7 @@ const DISCOVERERS = new Map<NativeType, Discoverer>([
 
 /** Which of a folder's files `discover` needs. */
 export function wantedFiles(type: NativeType, fileNames: readonly string[]): string[] {
-  return fileNames.filter((name) => !name.includes('/') && DISCOVERERS.get(type)?.wants(name));
+  return fileNames.filter((name) => DISCOVERERS.get(type)?.wants(name));
 }
 
 /** An artifact's interface, from the files of its folder. Code that cannot be read gives faults, not an error. */

@@ -1,6 +1,6 @@
 import type { Out, Prop } from '@brickyard/manifest';
 
-/** File contents by name, for the files that lie directly in one folder. */
+/** File contents by name, for the files that lie directly in one folder. Bicep's may be relative paths. */
 export type Files = Readonly<Record<string, string>>;
 
 export interface DiscoveryFault {
@@ -23,7 +23,7 @@ export interface Discovery {
   faults: DiscoveryFault[];
   /** CloudFormation and Bicep: the file that is deployed. */
   file?: string;
-  /** Terraform: the sources of its local modules as written, such as `../modules/x`. */
+  /** Terraform's local modules and a chart's `file://` dependencies as written, such as `../modules/x`. */
   localModules?: string[];
   /** Terraform: the type of the module's own backend, or `cloud`. */
   backend?: string;

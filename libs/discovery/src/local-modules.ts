@@ -12,8 +12,8 @@ export interface LocalModules {
 }
 
 /**
- * Every local Terraform module that the root module needs, at any depth. `readFolder` takes a path relative to
- * the root module, `.` first, and gives `undefined` where there is no such folder.
+ * Every local Terraform module or chart that the root one needs, at any depth. `readFolder` takes a path relative
+ * to the root, `.` first, and gives `undefined` where there is no such folder.
  */
 export async function findLocalModules(
   type: NativeType,
@@ -28,7 +28,9 @@ export async function findLocalModules(
     }
     const files = await readFolder(folder);
     if (!files) {
-      result.faults.push({ message: `the local module '${folder}' does not exist`, file: caller });
+      // A chart may have a packed copy under charts/ instead.
+      if (type !== 'helm')
+        result.faults.push({ message: `the local module '${folder}' does not exist`, file: caller });
       continue;
     }
     const { localModules = [], faults } = await discover(type, files);

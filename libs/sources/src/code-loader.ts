@@ -10,11 +10,13 @@ import {
   hydrateArtifact,
   type LoadedCode,
   MANIFEST_NAMES,
+  type NativeType,
   parseGitSource,
   readManifest,
   recordedCode,
 } from '@brickyard/manifest';
-import { findManifests, isFolder, readInputFile, reasonOf } from './find-manifests';
+import { isFolder, readManifestFile, reasonOf } from './files';
+import { findManifests } from './find-manifests';
 import { GitCheckouts } from './git-checkouts';
 import { holdsCode, readCode } from './read-code';
 
@@ -64,37 +66,22 @@ export class CodeLoader {
     const main = join(base.folder, path);
     // What `describe` printed can be published away from the code. Beside the code, the files count.
     if (recorded && !holdsCode(type, main)) return { code: recorded };
-    const shown = base.within ? relative(base.within, main) : main;
-    if (!existsSync(main)) {
-      throw new CodeFault({
-        code: 'missing_code',
-        message: `there is no '${shown}'${base.within ? ' in the repository' : ''}`,
-      });
-    }
-    if (base.within && relative(base.within, realpathSync(main)).split(sep)[0] === '..') {
-      throw new CodeFault({ code: 'archive_unsafe', message: `'${shown}' leads out of the repository` });
-    }
-    if (!isFolder(main) && ['terraform', 'opentofu', 'generic'].includes(type)) {
-      throw new CodeFault({
-        code: 'missing_code',
-        message: `a ${type} package's 'path' must be a folder, but '${shown}' is a file`,
-      });
-    }
+    checkPlace(type, main, base);
 
-    const { props, outs, modules, faults } = await readCode(type, main);
-    for (const fault of faults) {
-      this.diagnostics.push(
-        base.within
-          ? { ...fault, file: `${request.source} ${relative(base.within, fault.file ?? main)}` }
-          : fault,
-      );
-    }
-    if (faults.length > 0) return undefined;
+    const { props, outs, needed, diagnostics } = await readCode(type, main);
     const found =
-      request.source === undefined ? { props, outs } : withOwnManifest(base.folder, request, { props, outs });
+      request.source === undefined || hasErrors(diagnostics)
+        ? { props, outs }
+        : withOwnManifest(base.folder, request, { props, outs }, diagnostics);
+    const { within } = base;
+    for (const one of diagnostics)
+      this.diagnostics.push(
+        within ? { ...one, file: `${request.source} ${relative(within, one.file ?? main)}` } : one,
+      );
+    if (hasErrors(diagnostics)) return undefined;
     return {
       ...found,
-      code: this.options.pack ? await this.pack(main, modules, base, dirname(request.file)) : undefined,
+      code: this.options.pack ? await this.pack(main, needed, base, dirname(request.file)) : undefined,
     };
   }
 
@@ -133,19 +120,44 @@ export class CodeLoader {
   }
 }
 
-/** A source may have a manifest of its own, which is the only way for generic code to declare an interface. */
-function withOwnManifest(folder: string, { native }: CodeRequest, discovered: LoadedCode): LoadedCode {
-  const diagnostics: Diagnostic[] = [];
-  const [path] = isFolder(folder) ? findManifests(folder, false, diagnostics) : [];
-  const file = path === undefined ? undefined : readInputFile(path, diagnostics);
-  const draft =
-    file &&
-    readManifest(file, diagnostics).find(
-      ({ artifact }) => artifact?.native.type === native.type && artifact.source === undefined,
+/** Throws unless `main` is what the tool takes as its code. */
+function checkPlace(type: NativeType, main: string, { within }: Base): void {
+  const shown = within ? relative(within, main) : main;
+  const missing = (message: string, suggestion?: string): CodeFault =>
+    new CodeFault({ code: 'missing_code', message, suggestion });
+  if (!existsSync(main)) throw missing(`there is no '${shown}'${within ? ' in the repository' : ''}`);
+  if (within && relative(within, realpathSync(main)).split(sep)[0] === '..')
+    throw new CodeFault({ code: 'archive_unsafe', message: `'${shown}' leads out of the repository` });
+  const mayBeFile = type === 'helm' ? main.endsWith('.tgz') : type === 'cloudformation' || type === 'bicep';
+  if (!isFolder(main) && !mayBeFile)
+    throw missing(`a ${type} package's 'path' must be a folder, but '${shown}' is a file`);
+  if (type === 'helm' && isFolder(main) && !existsSync(join(main, 'Chart.yaml')))
+    throw missing(
+      `there is no Chart.yaml in '${shown}'`,
+      "Point 'path' at the chart, or name a remote one in 'chart'.",
     );
-  if (!draft?.artifact || hasErrors(diagnostics)) return discovered;
-  const { props, outs } = hydrateArtifact(draft, draft.artifact, discovered);
-  return hasErrors(diagnostics) ? discovered : { props, outs };
+}
+
+/** A source may have a manifest of its own, which is the only way for generic code to declare an interface. */
+function withOwnManifest(
+  folder: string,
+  { native }: CodeRequest,
+  discovered: LoadedCode,
+  diagnostics: Diagnostic[],
+): LoadedCode {
+  const found: Diagnostic[] = [];
+  const [path] = isFolder(folder) ? findManifests(folder, false, found) : [];
+  const file = path === undefined ? undefined : readManifestFile(path, found);
+  const draft = (file ? readManifest(file, found) : []).find(
+    ({ artifact }) => artifact?.native.type === native.type && artifact.source === undefined,
+  );
+  const { props, outs } = draft?.artifact ? hydrateArtifact(draft, draft.artifact, discovered) : discovered;
+  const fault = found.find(({ severity }) => severity === 'error');
+  if (!fault) return { props, outs };
+  // It may have marked an input as sensitive, so it is never passed over in silence.
+  const message = `the source's own manifest is not used: ${fault.message}`;
+  diagnostics.push({ ...fault, severity: 'warning', code: 'source_manifest', message });
+  return discovered;
 }
 
 function asCodeFault(error: unknown): never {

@@ -1,6 +1,7 @@
-import { readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
-import { basename, join } from 'node:path';
-import { type Diagnostic, type InputFile, MANIFEST_NAMES, MAX_MANIFEST_BYTES } from '@brickyard/manifest';
+import { readdirSync, realpathSync } from 'node:fs';
+import { join } from 'node:path';
+import { type Diagnostic, MANIFEST_NAMES } from '@brickyard/manifest';
+import { aboutFile, isFolder, reasonOf } from './files';
 
 /** The manifest of a folder, and with `recursive` those of the folders below it. Hidden ones are passed over. */
 export function findManifests(folder: string, recursive: boolean, diagnostics: Diagnostic[]): string[] {
@@ -32,51 +33,4 @@ export function findManifests(folder: string, recursive: boolean, diagnostics: D
   };
   visit(folder);
   return found;
-}
-
-export function isFolder(path: string): boolean {
-  try {
-    return statSync(path).isDirectory();
-  } catch {
-    return false;
-  }
-}
-
-/** A manifest, props file or the like. One that is over the size limit is refused unread. */
-export function readInputFile(path: string, diagnostics: Diagnostic[]): InputFile | undefined {
-  try {
-    if (statSync(path).size <= MAX_MANIFEST_BYTES) return { path, content: readFileSync(path) };
-    diagnostics.push(
-      aboutFile(path, 'error', 'limit', `${basename(path)} is larger than the limit of 8 MiB`),
-    );
-  } catch (error) {
-    diagnostics.push(
-      aboutFile(path, 'error', 'unreadable', `cannot read ${basename(path)}: ${reasonOf(error)}`),
-    );
-  }
-  return undefined;
-}
-
-export function aboutFile(
-  file: string,
-  severity: Diagnostic['severity'],
-  code: string,
-  message: string,
-  suggestion?: string,
-): Diagnostic {
-  return {
-    severity,
-    code,
-    message,
-    file,
-    line: 1,
-    column: 1,
-    ...(suggestion === undefined ? {} : { suggestion }),
-  };
-}
-
-/** A file system error without its code and call: `no such file or directory`. */
-export function reasonOf(error: unknown): string {
-  const { message } = error as Error;
-  return /^E[A-Z]+: ([^,]+)/.exec(message)?.[1] ?? message;
 }

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { dirname, resolve } from 'node:path';
 import { type Diagnostic, type Draft, formatPackageRef, hasErrors, type Package } from '@brickyard/manifest';
 import { canonical } from '@brickyard/values';
-import { aboutFile } from './find-manifests';
+import { aboutFile } from './files';
 import { buildWorkspace, readWorkspace, type Workspace, type WorkspaceOptions } from './workspace';
 
 export interface RootedWorkspace extends Workspace {

@@ -4,12 +4,13 @@ import {
   hasErrors,
   type NativeType,
   type Package,
+  readAsWritten,
   readManifest,
-  readPropsFile,
   toFullForm,
 } from '@brickyard/manifest';
 import { filterRecord, isObject, type JsonObject, stringifyJson } from '@brickyard/values';
-import { aboutFile, findManifests, readInputFile } from './find-manifests';
+import { aboutFile, readManifestFile } from './files';
+import { findManifests } from './find-manifests';
 import { newManifest } from './new-manifest';
 import { buildWorkspace } from './workspace';
 
@@ -17,7 +18,7 @@ const INTERFACE_KEYS = ['inputs', 'outputs', 'props', 'outs'];
 
 export interface PrepareOptions {
   type?: NativeType;
-  /** Forgets the props and outs that the manifest has, and reads them all from the code. */
+  /** Forgets the manifest's props and outs, as far as the code can declare them. */
   refresh?: boolean;
 }
 
@@ -45,8 +46,8 @@ export async function prepareManifest(
       'Publishing reads the interface from the code anyway.',
     );
   }
-  const file = existing === undefined ? undefined : readInputFile(existing, diagnostics);
-  const reading = file && readPropsFile(file);
+  const file = existing === undefined ? undefined : readManifestFile(existing, diagnostics);
+  const reading = file && readAsWritten(file);
   diagnostics.push(...(reading?.diagnostics ?? []));
   if (hasErrors(diagnostics)) return undefined;
   const start = reading?.value ?? (await newManifest(folder, type));
@@ -70,11 +71,23 @@ export async function prepareManifest(
   }
 
   const rest: JsonObject = filterRecord(start, (_value, key) => !INTERFACE_KEYS.includes(key));
-  const fromCode = !file || (refresh && native['type'] !== 'generic');
-  const drafts = readManifest(fromCode ? { path, content: stringifyJson(rest, 2) } : file, diagnostics);
+  const forgotten = refresh ? discoveredKeys(native) : [];
+  const kept = stringifyJson(
+    filterRecord(start, (_value, key) => !forgotten.includes(key)),
+    2,
+  );
+  const drafts = readManifest(file && forgotten.length === 0 ? file : { path, content: kept }, diagnostics);
   const built = (await buildWorkspace(drafts, drafts, { approvedRegistries: ['*'] }, diagnostics)).packages[0]
     ?.package;
   if (!built || hasErrors(diagnostics)) return undefined;
   const { props, outs } = toFullForm(built);
   return { path, content: `${stringifyJson({ ...rest, props, outs }, 2)}\n`, package: built };
+}
+
+/** The sections that the code can fill in again. The others exist only in the manifest. */
+function discoveredKeys({ type, chart, path }: JsonObject): string[] {
+  const tool = String(type).toLowerCase();
+  if (tool === 'generic') return [];
+  if (tool !== 'helm') return INTERFACE_KEYS;
+  return chart === undefined && !String(path).endsWith('.tgz') ? ['inputs', 'props'] : [];
 }

@@ -1,87 +1,102 @@
-import { readdirSync, readFileSync, statSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { existsSync, readdirSync } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
 import {
   detectTool,
   discover,
   type Discovery,
+  type DiscoveryFault,
   type Files,
+  findBicepFiles,
   findLocalModules,
   wantedFiles,
 } from '@brickyard/discovery';
-import { decodeText, type Diagnostic, MANIFEST_NAMES, type NativeType } from '@brickyard/manifest';
-import { isFolder } from './find-manifests';
-
-/** Larger files are data that happens to lie beside the code. */
-const MOST_BYTES = 64 * 1024 * 1024;
+import { type Diagnostic, MANIFEST_NAMES, type NativeType } from '@brickyard/manifest';
+import { CodeFiles, fileNames } from './code-files';
+import { isFolder } from './files';
 
 export interface CodeReading extends Pick<Discovery, 'props' | 'outs'> {
-  /** Local Terraform modules, which are packed too. */
-  modules: string[];
-  /** With any, the rest may be incomplete. */
-  faults: Diagnostic[];
+  /** The local modules, charts and files that the code names, which are packed too. */
+  needed: string[];
+  /** With an error among them, the rest may be incomplete. */
+  diagnostics: Diagnostic[];
 }
+
+type Found = Pick<CodeReading, 'props' | 'outs' | 'needed'> & { faults: DiscoveryFault[] };
 
 /** The interface that the code in a folder or file declares. */
 export async function readCode(type: NativeType, path: string): Promise<CodeReading> {
   const file = isFolder(path) ? undefined : basename(path);
   const folder = file === undefined ? path : dirname(path);
-  const files = readFolder(folder, file === undefined ? wantedFiles(type, fileNames(folder)) : [file]);
-  const { props, outs, faults, localModules = [] } = await discover(type, files, { file });
-  const local =
-    localModules.length === 0
-      ? { folders: [], faults: [] }
-      : await findLocalModules(type, (relative) => {
-          const module = join(folder, relative);
-          return isFolder(module) ? readFolder(module, wantedFiles(type, fileNames(module))) : undefined;
-        });
+  const files = new CodeFiles(type);
+  const { faults, ...found } = await (type === 'bicep'
+    ? readBicep(folder, file ?? 'main.bicep', files)
+    : readModule(type, folder, file, files));
+  const errors = faults.map(({ message, file: name, line, column }): Diagnostic => ({
+    severity: 'error',
+    code: 'unreadable_code',
+    message,
+    file: join(folder, name),
+    line: line ?? 1,
+    column: column ?? 1,
+    source: line === undefined ? undefined : files.line(join(folder, name), line),
+  }));
+  return { ...found, diagnostics: [...errors, ...files.warnings] };
+}
+
+async function readModule(
+  type: NativeType,
+  folder: string,
+  file: string | undefined,
+  files: CodeFiles,
+): Promise<Found> {
+  const read = (from: string): Files =>
+    Object.fromEntries(
+      wantedFiles(type, fileNames(from)).map((name) => [name, files.text(join(from, name))]),
+    );
+  // A packed chart is not read. A template may have any name.
+  const own =
+    file === undefined ? read(folder) : type === 'helm' ? {} : { [file]: files.text(join(folder, file)) };
+  const { props, outs, faults, localModules = [] } = await discover(type, own, { file });
+  if (localModules.length === 0) return { props, outs, faults, needed: [] };
+  const local = await findLocalModules(type, (module) =>
+    isFolder(join(folder, module)) ? read(join(folder, module)) : undefined,
+  );
   return {
     props,
     outs,
-    modules: local.folders.map((relative) => join(folder, relative)),
-    faults: [...faults, ...local.faults].map(({ message, file: name, line, column }): Diagnostic => {
-      const source =
-        line === undefined ? undefined : readText(join(folder, name)).split('\n')[line - 1]?.slice(0, 1000);
-      return {
-        severity: 'error',
-        code: 'unreadable_code',
-        message,
-        file: join(folder, name),
-        line: line ?? 1,
-        column: column ?? 1,
-        source,
-      };
-    }),
+    faults: [...faults, ...local.faults],
+    needed: local.folders.map((module) => join(folder, module)),
   };
 }
 
+async function readBicep(folder: string, file: string, files: CodeFiles): Promise<Found> {
+  const read = (path: string): string => files.text(join(folder, path));
+  const local = findBicepFiles(file, { read, exists: (path) => existsSync(join(folder, path)) });
+  const sources = local.paths.filter((path) => path === file || path.endsWith('.bicep'));
+  const texts = Object.fromEntries(sources.map((path) => [path, read(path)]));
+  const { props, outs, faults } = await discover('bicep', texts, { file });
+  const configs = new Set(sources.flatMap((path) => bicepConfig(dirname(resolve(folder, path))) ?? []));
+  const needed = [...local.paths.map((path) => join(folder, path)), ...configs];
+  return { props, outs, needed, faults: local.faults.length > 0 ? local.faults : faults };
+}
+
+/** Bicep uses the nearest one at or above a file. One outside the repository is not the package's. */
+function bicepConfig(folder: string): string | undefined {
+  const config = join(folder, 'bicepconfig.json');
+  if (existsSync(config)) return config;
+  return existsSync(join(folder, '.git')) || dirname(folder) === folder
+    ? undefined
+    : bicepConfig(dirname(folder));
+}
+
 export function detect(folder: string): Promise<NativeType | undefined> {
-  return detectTool(fileNames(folder), (name) => readText(join(folder, name)));
+  const files = new CodeFiles();
+  return detectTool(fileNames(folder), (name) => files.text(join(folder, name)));
 }
 
 /** Whether there is more at this path than a manifest. */
 export function holdsCode(type: NativeType, path: string): boolean {
-  if (!isFolder(path)) return statSync(path, { throwIfNoEntry: false }) !== undefined;
+  if (!isFolder(path)) return existsSync(path);
   if (type !== 'generic') return wantedFiles(type, fileNames(path)).length > 0;
   return readdirSync(path).some((name) => !MANIFEST_NAMES.some((manifest) => manifest === name));
-}
-
-function fileNames(folder: string): string[] {
-  return readdirSync(folder, { withFileTypes: true })
-    .filter(
-      (entry) => entry.isFile() || statSync(join(folder, entry.name), { throwIfNoEntry: false })?.isFile(),
-    )
-    .map(({ name }) => name)
-    .sort();
-}
-
-function readFolder(folder: string, names: string[]): Files {
-  return Object.fromEntries(names.map((name) => [name, readText(join(folder, name))]));
-}
-
-function readText(path: string): string {
-  if (statSync(path).size > MOST_BYTES) return '';
-  const bytes = readFileSync(path);
-  const decoded = decodeText(bytes);
-  // What cannot be decoded is left for the tool's own parser to refuse, with a position.
-  return decoded.ok ? decoded.text : bytes.toString('utf8');
 }

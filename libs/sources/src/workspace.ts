@@ -10,7 +10,8 @@ import {
 } from '@brickyard/manifest';
 import { stringifyJson } from '@brickyard/values';
 import { CodeLoader, type CodeOptions } from './code-loader';
-import { aboutFile, findManifests, isFolder, readInputFile } from './find-manifests';
+import { aboutFile, isFolder, readManifestFile } from './files';
+import { findManifests } from './find-manifests';
 import { newManifest } from './new-manifest';
 
 export interface WorkspaceOptions extends CodeOptions {
@@ -52,7 +53,7 @@ export async function readWorkspace(
   diagnostics: Diagnostic[],
 ): Promise<Manifests> {
   const read = (path: string): Draft[] => {
-    const file = readInputFile(path, diagnostics);
+    const file = readManifestFile(path, diagnostics);
     return file ? readManifest(file, diagnostics) : [];
   };
   if (!isFolder(location)) {

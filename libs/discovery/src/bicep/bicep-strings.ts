@@ -1,4 +1,4 @@
-import { SourceFault } from '../syntax/source-fault';
+import { SyntaxFault } from '@brickyard/manifest';
 import { type Dialect, matchAt, type Token } from '../syntax/token-tree';
 
 const PART = /[^'\\$\n]+|\$\{?|\\(?:[nrt'\\$]|u\{0*(?:10[\da-fA-F]{4}|[\da-fA-F]{1,5})\})/y;
@@ -13,7 +13,7 @@ export const BICEP: Dialect = {
     while (source[at] !== "'") {
       const part = matchAt(PART, source, at);
       if (part === undefined) {
-        throw new SourceFault(source[at] === '\\' ? 'invalid escape' : 'the string is never closed', at);
+        throw new SyntaxFault(source[at] === '\\' ? 'invalid escape' : 'the string is never closed', at);
       }
       plain &&= part !== '${';
       at = part === '${' ? skipCode(at + 1) : at + part.length;
@@ -26,7 +26,7 @@ export const BICEP: Dialect = {
 
 function multiLine(source: string, start: number): Token {
   let close = source.indexOf("'''", start + 3);
-  if (close < 0) throw new SourceFault('the multi-line string is never closed', start);
+  if (close < 0) throw new SyntaxFault('the multi-line string is never closed', start);
   while (source[close + 3] === "'") close++;
   return {
     kind: 'string',

@@ -1,8 +1,9 @@
+import { SyntaxFault } from '@brickyard/manifest';
 import { isObject, type Json, own } from '@brickyard/values';
 import { addOut, addProp } from '../declarations';
 import type { Discoverer, Discovery } from '../discoverer';
 import { literalOf } from '../syntax/literal-of';
-import { reading, SourceFault } from '../syntax/source-fault';
+import { reading } from '../syntax/reading';
 import { tokenTree } from '../syntax/token-tree';
 import { BICEP } from './bicep-strings';
 import { aroundEquals, type Statement, statementsOf } from './statements';
@@ -38,10 +39,10 @@ function declare(
   if (keyword?.kind !== 'word' || (keyword.text !== 'param' && keyword.text !== 'output')) return;
   const [typeTokens, value] = aroundEquals(rest);
   if (name?.kind !== 'word' || typeTokens.length === 0) {
-    throw new SourceFault(`'${keyword.text}' needs a name and a type`, keyword.start);
+    throw new SyntaxFault(`'${keyword.text}' needs a name and a type`, keyword.start);
   }
   if (Object.hasOwn(keyword.text === 'param' ? found.props : found.outs, name.text)) {
-    throw new SourceFault(`the ${keyword.text} '${name.text}' is declared twice`, name.start);
+    throw new SyntaxFault(`the ${keyword.text} '${name.text}' is declared twice`, name.start);
   }
   const decorator = (key: string): Json | undefined => literalOf(decorators.get(key) ?? []);
   const { type, nullable, allowed, secure } = types.shapeOf(typeTokens, file);

@@ -1,8 +1,8 @@
+import { MAX_CODE_DEPTH, SyntaxFault } from '@brickyard/manifest';
 import { type Json, own } from '@brickyard/values';
 import { typeOfValue } from '../declarations';
 import type { Files } from '../discoverer';
 import { literalOf } from '../syntax/literal-of';
-import { MAX_DEPTH, SourceFault } from '../syntax/source-fault';
 import {
   inside,
   isSeparator,
@@ -13,6 +13,7 @@ import {
   withoutNewlines,
 } from '../syntax/token-tree';
 import { BICEP } from './bicep-strings';
+import { resolvePath } from './local-files';
 import { aroundEquals, type Statement, statementsOf } from './statements';
 
 /** What a prop can say of a Bicep type. */
@@ -36,7 +37,7 @@ const BUILT_IN = new Map(
   Object.entries({ string: 'string', int: 'number', bool: 'bool', array: 'list', object: 'map' }),
 );
 
-/** Follows user-defined types, also into files of the same folder. A type from anywhere else is `any`. */
+/** Follows user-defined types, also into other local files. A type from a registry is `any`. */
 export class TypeResolver {
   private readonly names = new Map<string, Names>();
   private readonly resolved = new Map<string, Shape>();
@@ -45,7 +46,7 @@ export class TypeResolver {
 
   shapeOf(expression: Token[], file: string, depth = 0): Shape {
     const members = split(withoutNewlines(expression), (token) => isSymbol(token, '|'));
-    if (depth > MAX_DEPTH) return ANY;
+    if (depth > MAX_CODE_DEPTH) return ANY;
     const shapes = members.map((member) => this.single(member, file, depth + 1));
     const values = shapes.filter(({ allowed }) => allowed?.[0] !== null);
     const [first = ANY] = values;
@@ -94,7 +95,7 @@ export class TypeResolver {
     if (shape) return shape;
     // What a recursive type sees of itself.
     this.resolved.set(key, ANY);
-    shape = depth > MAX_DEPTH ? ANY : this.lookUp(name, file, depth + 1);
+    shape = depth > MAX_CODE_DEPTH ? ANY : this.lookUp(name, file, depth + 1);
     this.resolved.set(key, shape);
     return shape;
   }
@@ -121,7 +122,7 @@ export class TypeResolver {
       const [keyword, subject, , alias] = statement.tokens;
       if (keyword?.text === 'type' && subject) names.types.set(subject.text, statement);
       if (keyword?.text !== 'import') continue;
-      const from = statement.tokens.at(-1)?.text.replace(/^\.\//, '') ?? '';
+      const from = resolvePath(file, statement.tokens.at(-1)?.text ?? '');
       if (isSymbol(subject, '*') && alias) names.imports.set(alias.text, { file: from });
       for (const item of split(inside(subject, '{') ?? [], isSeparator)) {
         names.imports.set(item.at(-1)?.text ?? '', { file: from, name: item[0]?.text });
@@ -135,7 +136,7 @@ export class TypeResolver {
       return statementsOf(tokenTree(own(this.files, file) ?? '', BICEP));
     } catch (error) {
       // Its types become `any`, and the compiler reports the file at plan time.
-      if (error instanceof SourceFault) return [];
+      if (error instanceof SyntaxFault) return [];
       throw error;
     }
   }

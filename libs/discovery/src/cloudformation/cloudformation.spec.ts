@@ -1,4 +1,4 @@
-import { discover } from '..';
+import { discover, yamlData } from '..';
 
 const TEMPLATE = `
 Parameters:
@@ -60,4 +60,28 @@ test('of several templates the usual name wins, and otherwise none is guessed', 
   expect((await discover('cloudformation', { ...files, 'template.yaml': TEMPLATE })).file).toBe(
     'template.yaml',
   );
+});
+
+test("a template may be indented as loosely as Python's and Go's YAML allow", async () => {
+  const template = `
+Resources:
+  Host:
+    Properties:
+      UserData: !Join ["", [
+        "echo ", !Ref Zones
+      ]]
+    Type: AWS::EC2::Instance
+Parameters:
+  Zones:
+    Description: "Where it
+    runs"#all of them
+    Type: List <String>
+`;
+  expect(await discover('cloudformation', { 'a.yaml': template })).toMatchObject({
+    faults: [],
+    props: { Zones: { type: 'list(string)', description: 'Where it runs' } },
+  });
+  expect(yamlData(template)).toMatchObject({
+    Resources: { Host: { Type: 'AWS::EC2::Instance', Properties: { UserData: ['', ['echo ', 'Zones']] } } },
+  });
 });

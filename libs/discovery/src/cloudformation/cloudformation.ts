@@ -1,8 +1,9 @@
+import { SyntaxFault } from '@brickyard/manifest';
 import { type Json, own } from '@brickyard/values';
 import { addOut, addProp } from '../declarations';
 import type { Discoverer, Discovery, Files } from '../discoverer';
 import { numberOf } from '../syntax/literal-of';
-import { reading, SourceFault } from '../syntax/source-fault';
+import { reading } from '../syntax/reading';
 import { booleanOf, isNull, memberOf, membersOf, yamlDocuments, type YamlNode } from '../syntax/yaml-tree';
 
 export const cloudformation: Discoverer = {
@@ -43,7 +44,7 @@ function chooseTemplate(files: Files, found: Discovery): string | undefined {
 }
 
 function readTemplate(template: YamlNode | undefined, found: Discovery): void {
-  if (!memberOf(template, 'Resources')) throw new SourceFault("a template needs a 'Resources' section", 0);
+  if (!memberOf(template, 'Resources')) throw new SyntaxFault("a template needs a 'Resources' section", 0);
   for (const [name, node] of declarations(template, 'Parameters')) addParameter(name, node, found);
   for (const [name, node] of declarations(template, 'Outputs')) {
     addOut(found, name, { type: 'string', description: textOf(memberOf(node, 'Description')) });
@@ -64,8 +65,8 @@ function textOf(node: YamlNode | undefined): string | undefined {
 }
 
 function addParameter(name: string, node: YamlNode, found: Discovery): void {
-  const declared = textOf(memberOf(node, 'Type'));
-  if (declared === undefined) throw new SourceFault(`the parameter '${name}' has no 'Type'`, node.offset);
+  const declared = textOf(memberOf(node, 'Type'))?.replaceAll(' ', '');
+  if (declared === undefined) throw new SyntaxFault(`the parameter '${name}' has no 'Type'`, node.offset);
   const isList = declared === 'CommaDelimitedList' || declared.startsWith('List<');
   const itemType = declared === 'Number' || declared === 'List<Number>' ? 'number' : 'string';
   const item = (text: string | undefined): Json | undefined =>

@@ -28,7 +28,7 @@ script: |
     mode: ['number', 420],
     id: ['number', 9007199254740993n],
     tag: ['string', '1.10'],
-    ratio: ['number', 1.1],
+    ratio: ['any', 1.1],
     since: ['string', '2026-01-15'],
     empty: ['any', null],
     hosts: ['list', []],

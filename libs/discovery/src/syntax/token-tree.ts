@@ -1,4 +1,4 @@
-import { MAX_DEPTH, SourceFault, tooDeep } from './source-fault';
+import { MAX_CODE_DEPTH, SyntaxFault, tooDeep } from '@brickyard/manifest';
 
 // HCL and Bicep are read only as far as their brackets, strings and lines. That is enough to find declarations
 // and literals, and it keeps working when either language gains an operator.
@@ -46,18 +46,18 @@ export function tokenTree(source: string, dialect: Dialect): Token[] {
 
   /** The whole file is the group that opens at -1. */
   function group(start: number, depth: number): Token {
-    if (depth > MAX_DEPTH) throw tooDeep(start);
+    if (depth > MAX_CODE_DEPTH) throw tooDeep(start, MAX_CODE_DEPTH);
     const text = source.charAt(start);
     const items: Token[] = [];
     for (let at = skipBlanks(source, start + 1); at < source.length;) {
       const next = source.charAt(at);
       if (next === CLOSERS[text]) return { kind: 'group', text, start, end: at + 1, items };
-      if (')]}'.includes(next)) throw new SourceFault(`'${next}' closes nothing that is open`, at);
+      if (')]}'.includes(next)) throw new SyntaxFault(`'${next}' closes nothing that is open`, at);
       const token = scan(at, depth);
       items.push(token);
       at = skipBlanks(source, token.end);
     }
-    if (start >= 0) throw new SourceFault(`'${text}' is never closed`, start);
+    if (start >= 0) throw new SyntaxFault(`'${text}' is never closed`, start);
     return { kind: 'group', text, start, end: source.length, items };
   }
 
@@ -68,7 +68,7 @@ function skipBlanks(source: string, from: number): number {
   for (let at = from; ;) {
     if (source.startsWith('/*', at)) {
       const close = source.indexOf('*/', at + 2);
-      if (close < 0) throw new SourceFault('the comment is never closed', at);
+      if (close < 0) throw new SyntaxFault('the comment is never closed', at);
       at = close + 2;
     } else {
       const blank = matchAt(BLANK, source, at);

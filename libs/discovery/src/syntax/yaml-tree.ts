@@ -1,5 +1,6 @@
-import { Composer, type CST, isAlias, isMap, isScalar, isSeq, Lexer, Parser, type YAMLMap } from 'yaml';
-import { MAX_DEPTH, SourceFault, tooDeep } from './source-fault';
+import { composeYaml, SyntaxFault } from '@brickyard/manifest';
+import type { Json } from '@brickyard/values';
+import { isAlias, isMap, isScalar, isSeq, type YAMLMap } from 'yaml';
 
 /** Scalars stay text, as each tool has its own idea of what `yes` and `010` mean. Aliases share their node. */
 export type YamlNode = { offset: number; tag?: string } & (
@@ -12,22 +13,24 @@ const MOST_MERGED_KEYS = 1_000_000;
 
 /** The documents of a YAML or JSON file, with merge keys applied. Of two equal keys the last wins. */
 export function yamlDocuments(text: string): YamlNode[] {
-  const composer = new Composer({ schema: 'failsafe', uniqueKeys: false, resolveKnownTags: false });
-  return [...composer.compose(shallowTokens(text))].map(({ errors: [error], contents }) => {
-    if (error) throw new SourceFault(error.message, error.pos[0]);
-    return new TreeBuilder().build(contents, 0);
-  });
+  return composeYaml(text, 'code').map((contents) => new TreeBuilder().build(contents, 0));
 }
 
-/** The composer recurses, so depth is refused before it sees any. */
-function shallowTokens(text: string): CST.Token[] {
-  const parser = new Parser();
-  const tokens: CST.Token[] = [];
-  for (const lexeme of new Lexer().lex(text)) {
-    tokens.push(...parser.next(lexeme));
-    if (parser.stack.length > MAX_DEPTH) throw tooDeep(parser.offset);
-  }
-  return [...tokens, ...parser.end()];
+/** A file's first document as plain data: without its tags, and with every scalar as text. Throws a `SyntaxFault`. */
+export function yamlData(text: string): Json {
+  const shared = new Map<YamlNode, Json>();
+  const dataOf = (node: YamlNode): Json => {
+    if (node.kind === 'scalar') return isNull(node) ? null : node.text;
+    const data =
+      shared.get(node) ??
+      (node.kind === 'list'
+        ? node.items.map(dataOf)
+        : Object.fromEntries([...node.members].map(([key, member]) => [key, dataOf(member)])));
+    shared.set(node, data);
+    return data;
+  };
+  const [document] = yamlDocuments(text);
+  return document ? dataOf(document) : null;
 }
 
 class TreeBuilder {
@@ -37,7 +40,7 @@ class TreeBuilder {
   build(yaml: unknown, near: number): YamlNode {
     if (isAlias(yaml)) {
       const node = this.anchors.get(yaml.source);
-      if (!node) throw new SourceFault(`the alias '*${yaml.source}' has no anchor`, yaml.range?.[0] ?? near);
+      if (!node) throw new SyntaxFault(`the alias '*${yaml.source}' has no anchor`, yaml.range?.[0] ?? near);
       return node;
     }
     if (!isScalar(yaml) && !isSeq(yaml) && !isMap(yaml))
@@ -57,7 +60,7 @@ class TreeBuilder {
     for (const pair of yaml.items) {
       const key = this.build(pair.key, offset);
       const value = this.build(pair.value, key.offset);
-      if (key.kind !== 'scalar') throw new SourceFault("a key must be text: put '{{' in quotes", key.offset);
+      if (key.kind !== 'scalar') throw new SyntaxFault("a key must be text: put '{{' in quotes", key.offset);
       if (key.text === '<<' && key.plain) this.merge(members, value);
       else members.set(key.text, value);
     }
@@ -66,10 +69,10 @@ class TreeBuilder {
 
   private merge(members: Map<string, YamlNode>, value: YamlNode): void {
     for (const source of value.kind === 'list' ? value.items : [value]) {
-      if (source.kind !== 'map') throw new SourceFault("'<<' merges only maps", source.offset);
+      if (source.kind !== 'map') throw new SyntaxFault("'<<' merges only maps", source.offset);
       this.merged += source.members.size + 1;
       if (this.merged > MOST_MERGED_KEYS) {
-        throw new SourceFault('its merge keys expand past the limit of 1,000,000 keys', source.offset);
+        throw new SyntaxFault('its merge keys expand past the limit of 1,000,000 keys', source.offset);
       }
       for (const [name, member] of source.members) if (!members.has(name)) members.set(name, member);
     }
@@ -87,7 +90,7 @@ export function isNull(node: YamlNode): boolean {
 /** An absent or empty node has no members. */
 export function membersOf(node: YamlNode | undefined, subject: string): Map<string, YamlNode> {
   if (!node || isNull(node)) return new Map();
-  if (node.kind !== 'map') throw new SourceFault(`${subject} must be a map`, node.offset);
+  if (node.kind !== 'map') throw new SyntaxFault(`${subject} must be a map`, node.offset);
   return node.members;
 }
 

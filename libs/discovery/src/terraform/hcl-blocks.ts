@@ -1,5 +1,5 @@
+import { SyntaxFault } from '@brickyard/manifest';
 import { literalOf } from '../syntax/literal-of';
-import { SourceFault } from '../syntax/source-fault';
 import {
   CLOSERS,
   inside,
@@ -26,7 +26,7 @@ function bodyOf(tokens: Token[]): Body {
     const labels = rest.slice(0, -1);
     const content = inside(rest.at(-1), '{');
     if (first?.kind === 'word' && isSymbol(rest[0], '=') && rest.length > 1) {
-      if (body.attributes.has(first.text)) throw new SourceFault(`'${first.text}' is set twice`, offset);
+      if (body.attributes.has(first.text)) throw new SyntaxFault(`'${first.text}' is set twice`, offset);
       body.attributes.set(first.text, rest.slice(1));
     } else if (
       first?.kind === 'word' &&
@@ -34,7 +34,7 @@ function bodyOf(tokens: Token[]): Body {
       labels.every(({ kind }) => kind === 'string' || kind === 'word')
     ) {
       body.blocks.push({ type: first.text, labels: labels.map(({ text }) => text), offset, tokens: content });
-    } else throw new SourceFault("expected 'name = value', or a block with its '{' on the same line", offset);
+    } else throw new SyntaxFault("expected 'name = value', or a block with its '{' on the same line", offset);
   }
   return body;
 }
@@ -45,7 +45,7 @@ export function hclBlocks(source: string): Block[] {
     if (!isNamedKind(type)) return [];
     const [name, extra] = labels;
     if (name === undefined || extra !== undefined)
-      throw new SourceFault(`a ${type} block needs one name`, offset);
+      throw new SyntaxFault(`a ${type} block needs one name`, offset);
     const attributes: Block['attributes'] = new Map();
     for (const [key, expression] of bodyOf(tokens).attributes) {
       // Before Terraform 0.12 a type was a string.

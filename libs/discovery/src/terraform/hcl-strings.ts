@@ -1,4 +1,4 @@
-import { SourceFault } from '../syntax/source-fault';
+import { SyntaxFault } from '@brickyard/manifest';
 import { type Dialect, matchAt, type Token } from '../syntax/token-tree';
 
 const PART =
@@ -21,8 +21,8 @@ function quoted(source: string, start: number, skipCode: (brace: number) => numb
     const part = matchAt(PART, source, token.end);
     if (part === undefined) {
       if (source[token.end] === '\\')
-        throw new SourceFault('invalid escape: double the backslash', token.end);
-      throw new SourceFault('the string is never closed', start);
+        throw new SyntaxFault('invalid escape: double the backslash', token.end);
+      throw new SyntaxFault('the string is never closed', start);
     }
     if (part === '${' || part === '%{') {
       token.kind = 'template';
@@ -56,7 +56,7 @@ function heredoc(source: string, start: number, opening: string): Token {
     lines.push(line);
     at = next;
   }
-  throw new SourceFault(`the heredoc has no closing '${marker}' line`, start);
+  throw new SyntaxFault(`the heredoc has no closing '${marker}' line`, start);
 }
 
 /** Blank lines neither count nor change. */

@@ -1,5 +1,5 @@
+import { MAX_CODE_DEPTH, SyntaxFault, tooDeep } from '@brickyard/manifest';
 import { isObject, type Json, parseJson } from '@brickyard/values';
-import { MAX_DEPTH, SourceFault, tooDeep } from '../syntax/source-fault';
 import { type Block, isNamedKind } from './block';
 
 /** At each level Terraform takes an object or a list of objects, and the key `//` is a comment. */
@@ -12,7 +12,7 @@ function entriesOf(json: Json): [string, Json][] {
 
 function isShallow(json: Json, depth: number): boolean {
   if (typeof json !== 'object' || json === null) return true;
-  return depth < MAX_DEPTH && Object.values(json).every((member) => isShallow(member, depth + 1));
+  return depth < MAX_CODE_DEPTH && Object.values(json).every((member) => isShallow(member, depth + 1));
 }
 
 function parsed(source: string): Json {
@@ -22,10 +22,10 @@ function parsed(source: string): Json {
   } catch (error) {
     const [, cause = 'it is not valid JSON', offset] =
       /^(.*) in JSON at position (\d+)/.exec((error as Error).message) ?? [];
-    throw new SourceFault(cause, Number(offset ?? 0));
+    throw new SyntaxFault(cause, Number(offset ?? 0));
   }
-  if (!isShallow(json, 0)) throw tooDeep(0);
-  if (typeof json !== 'object' || json === null) throw new SourceFault('it must hold a JSON object', 0);
+  if (!isShallow(json, 0)) throw tooDeep(0, MAX_CODE_DEPTH);
+  if (typeof json !== 'object' || json === null) throw new SyntaxFault('it must hold a JSON object', 0);
   return json;
 }
 

@@ -1,12 +1,13 @@
+import { SyntaxFault } from '@brickyard/manifest';
 import { addOut, addProp } from '../declarations';
 import type { Discoverer, Discovery, Files } from '../discoverer';
-import { reading, SourceFault } from '../syntax/source-fault';
+import { reading } from '../syntax/reading';
 import type { Block } from './block';
 import { hclBlocks } from './hcl-blocks';
 import { jsonBlocks } from './json-blocks';
 
-const TF = /^[^.].*\.tf(\.json)?$/;
-const TOFU = /^[^.].*\.tofu(\.json)?$/;
+const TF = /^[^.][^/]*\.tf(\.json)?$/;
+const TOFU = /^[^.][^/]*\.tofu(\.json)?$/;
 const OVERRIDE = /(^|_)override\.(tf|tofu)(\.json)?$/;
 
 export const terraform: Discoverer = {
@@ -47,7 +48,7 @@ function readModule(files: Files, found: Discovery): void {
         const key = block.kind === 'backend' ? 'a backend' : `the ${block.kind} '${block.name}'`;
         const earlier = blocks.get(key);
         if (earlier && !OVERRIDE.test(file)) {
-          throw new SourceFault(`${key} is already declared in ${earlier.file}`, block.offset);
+          throw new SyntaxFault(`${key} is already declared in ${earlier.file}`, block.offset);
         }
         blocks.set(key, {
           ...block,
