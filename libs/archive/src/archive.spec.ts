@@ -5,7 +5,7 @@ import { dirname, join } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { Header } from 'tar';
-import { inspectArchive, packFolder, unpackArchive, verifyArchive } from '.';
+import { inspectArchive, packFolder, unpackArchive } from '.';
 
 const scratch = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'archive-')));
 afterAll(() => fs.rmSync(scratch, { recursive: true, force: true }));
@@ -58,9 +58,11 @@ describe('packing', () => {
     const { bytes, digest, path } = await packFolder(folder(files));
     expect([digest, path]).toEqual(['caf6a2d7414f295fc0bdea7ea523bf69d4074c5943709735f0bae6ea3b9366a8', '.']);
     expect((await packFolder(other)).digest).toBe(digest);
-    await verifyArchive(gzipSync(gunzipSync(bytes), { level: 1 }), digest);
+    await unpackArchive(gzipSync(gunzipSync(bytes), { level: 1 }), folder(), digest);
     fs.chmodSync(join(other, 'main.tf'), 0o755);
-    await expect(verifyArchive((await packFolder(other)).bytes, digest)).rejects.toThrow(`not ${digest}`);
+    await expect(unpackArchive((await packFolder(other)).bytes, folder(), digest)).rejects.toThrow(
+      `not ${digest}`,
+    );
   });
 
   test('content, run bits, links and long names survive, also through the system tar', async () => {
@@ -75,6 +77,15 @@ describe('packing', () => {
       expect(fs.statSync(join(root, 'bin/run.sh')).mode & 0o100).toBe(0o100);
       expect((await packFolder(root)).digest).toBe(digest);
     }
+  });
+
+  test.each([
+    ['Windows-1252', Buffer.from('a\nclé.pem\n', 'latin1')],
+    ['UTF-16 without a mark', Buffer.from('a\nclé.pem\n', 'utf16le')],
+    ['CR line ends', 'a\rclé.pem\r'],
+  ])('a .bricksignore in %s keeps out what it names', async (_name, rules) => {
+    const { bytes } = await packFolder(folder({ '.bricksignore': rules, 'clé.pem': 'key' }));
+    expect((await inspectArchive(bytes)).entries.map(({ path }) => path)).toEqual(['.bricksignore']);
   });
 
   test('tool folders, state and what .bricksignore names are left out', async () => {

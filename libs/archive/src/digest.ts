@@ -34,16 +34,3 @@ export async function digestOf(bytes: Uint8Array, read?: (chunk: Buffer) => void
   }
   return hash.digest('hex');
 }
-
-/** Throws an `ArchiveError` unless the bytes are the archive that the digest names. */
-export async function verifyArchive(bytes: Uint8Array, digest: string): Promise<void> {
-  checkDigest(await digestOf(bytes), digest);
-}
-
-export function checkDigest(actual: string, expected: string): void {
-  if (actual === expected) return;
-  throw new ArchiveError(
-    'invalid',
-    `The archive's digest is ${actual}, not ${expected}: it changed on its way.`,
-  );
-}

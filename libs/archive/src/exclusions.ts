@@ -1,16 +1,12 @@
 import { readFileSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { decodeText } from '@brickyard/manifest';
 import ignore, { type Ignore } from 'ignore';
+import { ArchiveError, shown } from './error';
 import { isWithin, pathFrom } from './paths';
 
 const NEVER_PACKED =
   /^\.(git|terraform|bricks)$|^terraform\.tfstate\.d$|\.tfstate(\.\d+)?(\.backup|\.lock\.info)?$/i;
-
-function decoded(bytes: Buffer): string {
-  const mark = bytes.subarray(0, 2).toString('hex');
-  const encoding = mark === 'fffe' ? 'utf-16le' : mark === 'feff' ? 'utf-16be' : 'utf-8';
-  return new TextDecoder(encoding).decode(bytes);
-}
 
 /** What is left out. As with git, each `.bricksignore` rules its own folder, and the nearest has the last word. */
 export class Exclusions {
@@ -39,9 +35,7 @@ export class Exclusions {
   private rulesOf(folder: string): Ignore | undefined {
     if (!this.rules.has(folder)) {
       const file = join(folder, '.bricksignore');
-      const text = statSync(file, { throwIfNoEntry: false })?.isFile()
-        ? decoded(readFileSync(file))
-        : undefined;
+      const text = statSync(file, { throwIfNoEntry: false })?.isFile() ? readRules(file) : undefined;
       this.rules.set(
         folder,
         text ? ignore({ ignorecase: false, allowRelativePaths: true }).add(text) : undefined,
@@ -49,6 +43,13 @@ export class Exclusions {
     }
     return this.rules.get(folder);
   }
+}
+
+/** Rules that are misread would let through what they were written to keep out. */
+function readRules(file: string): string {
+  const decoded = decodeText(readFileSync(file));
+  if (decoded.ok) return decoded.text;
+  throw new ArchiveError('invalid', `Cannot read ${shown(file)}: ${decoded.reason}. Save it as UTF-8.`);
 }
 
 export function isNeverPacked(relativePath: string): boolean {

@@ -9,7 +9,7 @@ import { writeTar } from './write-tar';
 
 export interface PackedArchive {
   bytes: Buffer;
-  /** The same for the same content, on any machine and day. Not the hash of `bytes`: see `verifyArchive`. */
+  /** The same for the same content, on any machine and day. Not the hash of `bytes`: see `digestOf`. */
   digest: string;
   /** Where the main path lies in the archive: `.`, a folder or a file. */
   path: string;

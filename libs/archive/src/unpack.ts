@@ -1,7 +1,7 @@
 import { closeSync, fchmodSync, mkdirSync, openSync, writeFileSync } from 'node:fs';
 import { chmod, mkdir, symlink } from 'node:fs/promises';
 import { join } from 'node:path';
-import { checkDigest } from './digest';
+import { ArchiveError } from './error';
 import { type ArchiveSummary, inspectArchive } from './inspect';
 import { readTar } from './read-tar';
 
@@ -15,7 +15,11 @@ export async function unpackArchive(
   digest?: string,
 ): Promise<ArchiveSummary> {
   const summary = await inspectArchive(bytes);
-  if (digest !== undefined) checkDigest(summary.digest, digest);
+  if (digest !== undefined && summary.digest !== digest)
+    throw new ArchiveError(
+      'invalid',
+      `The archive's digest is ${summary.digest}, not ${digest}: it changed on its way.`,
+    );
   mkdirSync(folder, { recursive: true });
   for (const { path } of summary.entries.filter(({ kind }) => kind === 'folder')) {
     await mkdir(join(folder, path));

@@ -1,6 +1,5 @@
-export { ExprError, type ExprErrorKind, type Span } from './error';
-export { evaluate, type EvaluateOptions } from './evaluate';
-export { EXPR_LIMITS } from './limits';
+export { ExprError } from './error';
+export { evaluate } from './evaluate';
 export type * from './syntax/ast';
 export { literal, literalValue } from './syntax/literal';
 export { BUILTIN_NAMES } from './syntax/names';

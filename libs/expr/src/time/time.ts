@@ -7,7 +7,7 @@ import type { Zone } from './zone';
 export const MONTHS =
   'January February March April May June July August September October November December'.split(' ');
 export const WEEKDAYS = 'Sunday Monday Tuesday Wednesday Thursday Friday Saturday'.split(' ');
-export const DAY_SECONDS = 86_400;
+const DAY_SECONDS = 86_400;
 /** Seconds either side of 1970, within what `Date` can hold. */
 const REACH = 8e12;
 
