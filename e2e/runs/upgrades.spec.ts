@@ -26,6 +26,7 @@ describe('an upgrade', () => {
 
       const upgrade = await site.apply();
       expect(upgrade.version).toBe('2.0.0');
+      expect(upgrade.notes).toEqual([expect.stringContaining('keep what it made with --move old=new')]);
       expect(stepOf(upgrade, 'old')).toMatchObject({
         action: 'destroy',
         changes: { delete: 2 },

@@ -15,6 +15,7 @@ import { type Basis, propertyDigest } from './basis';
 import { type Catalog, secretKey } from './catalog';
 import { checkLayout, stepsToRerun } from './check-layout';
 import { credentialsFor, forDestroying, forDriftCheck } from './credentials';
+import { likelyRenames } from './likely-renames';
 import { mentionedOutputs, type Source, takeFrom } from './other-environments';
 import { dropOutdated, dropOutdatedVersions } from './outdated-settings';
 import type { RunRequest } from './request';
@@ -176,6 +177,7 @@ function arrange(wanted: Wanted, situation: Situation, faults: Faults): Prepared
   const notes = [
     ...moved.map(([from, to]) => `${from} becomes ${to}, and keeps its state.`),
     ...forgotten.map((id) => `${id} is forgotten: what it made is left as it is, and no longer managed.`),
+    ...likelyRenames(layout),
     ...wanted.notes,
   ];
   const current = secretsUsed(layout).flatMap((ref) => catalog.current(ref) ?? []);
