@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { audit, packages, secrets } from '@brickyard/contracts';
 import { hasTool } from '@brickyard/testing';
 import { refusal, Yard } from '../runs/yard';
@@ -58,6 +59,20 @@ test('bad usage is one JSON value with --json', async () => {
       json: { error: expect.any(String), code: 'usage', diagnostics: [] },
     });
   }
+});
+
+(hasTool('bash') ? test : test.skip)('the completion script completes commands and flags', async () => {
+  const { script } = (await yard.bricks('completion', '--json')).json;
+  const complete = (...words) => {
+    const typed = `COMP_WORDS=(bricks ${words.join(' ')}); COMP_CWORD=${words.length}`;
+    return execFileSync('bash', ['-c', `${script}${typed}; _bricks; echo "\${COMPREPLY[@]}"`], {
+      encoding: 'utf8',
+    });
+  };
+  expect([complete('runs', 'app'), complete('install', 'shop', '--auto')]).toEqual([
+    'approve\n',
+    '--auto-approve\n',
+  ]);
 });
 
 test('a secret given as an argument is not repeated, and the way to give it is shown', async () => {

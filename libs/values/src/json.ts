@@ -1,6 +1,7 @@
 import type { Json } from './value';
 
-const LONG_DIGITS = /\d{16}/;
+/** Where a number may begin, so that the digits within a long hex string do not count. */
+const LONG_DIGITS = /(?:^|[\s:,[])-?\d{16}/;
 // A pattern for a whole string would overflow the stack on one with millions of escapes.
 const ESCAPE_QUOTE_OR_NUMBER = /\\.|"|-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?/g;
 

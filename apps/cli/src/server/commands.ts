@@ -45,8 +45,8 @@ export function addServerCommands(program: Command): void {
     .command('completion')
     .description('print a completion script, for example: source <(bricks completion)')
     .addArgument(program.createArgument('[shell]').choices(['bash', 'zsh', 'fish']).default('bash'))
-    .action(
-      async (shell: string) =>
-        void process.stdout.write((await import('./completion')).completionScript(program, shell)),
-    );
+    .action(async (shell: string, _flags: unknown, command: Command) => {
+      const script = (await import('./completion')).completionScript(program, shell);
+      process.stdout.write(command.optsWithGlobals()['json'] ? `${JSON.stringify({ script })}\n` : script);
+    });
 }
