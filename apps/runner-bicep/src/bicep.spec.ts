@@ -72,7 +72,11 @@ const integrate = (name: string, variables: Record<string, string>, files = {}) 
 
 beforeAll(async () => {
   azure = await ResourceManagerStandIn.start();
-  await stack.start({ ...azure.variables(), BRICKS_BICEP_BIN: standInBicep(stack.scratch) });
+  await stack.start({
+    ...azure.variables(),
+    BRICKS_BICEP_BIN: standInBicep(stack.scratch),
+    BRICKS_PASS_ENV: 'AZURE_CLIENT_ID',
+  });
   await integrate('main', azure.variables());
   await stack.publish({
     app: APP,
@@ -168,6 +172,21 @@ test("in another's group, destroy removes only what the step created, also after
   expect([azure.groups.has(SHARED), namesIn(SHARED)]).toEqual([true, ['theirs', 'work']]);
 });
 
+test('a resource whose type has no delete stays, with a warning, and the rest goes', async () => {
+  const group = `${SHARED}-vault`;
+  azure.groups.add(group);
+  await stack.install('vault', 'placed', { group: 'shared-vault' });
+  azure.intercept = (method, path) =>
+    method === 'DELETE' && path.endsWith('/work')
+      ? [400, { error: { code: 'DisallowedResourceOperation', message: 'no delete' } }]
+      : undefined;
+  expect(await stack.uninstall('vault')).toMatchObject({
+    status: 'completed',
+    steps: [{ warnings: [expect.stringMatching(/work stays.*no delete/)] }],
+  });
+  expect(namesIn(group)).toEqual(['work']);
+});
+
 test('a move is a destroy and a create, and leaves nothing behind even if it fails', async () => {
   await stack.install('mover', 'placed', { group: 'shared' });
   const moved = await stack.install('mover', 'placed', { group: '' });
@@ -202,26 +221,14 @@ test("credentials are the job's own, and never the service's", async () => {
   );
   expect(await errorWith(rest, { AZURE_FEDERATED_TOKEN_FILE: btoa('a-federated-token\n') })).toBeNull();
   expect(azure.signIns.at(-1)!.get('client_assertion')).toBe('a-federated-token');
+  const { AZURE_CLIENT_ID: _id, ...others } = azure.variables();
+  expect(await errorWith({ ...others, ARM_CLIENT_ID: 'the-integrations' })).toBeNull();
+  expect(azure.signIns.at(-1)!.get('client_id')).toBe('the-integrations');
 
   if (!hasTool('openssl')) return;
   const [key, certificate] = [stack.scratch.path('key.pem'), stack.scratch.path('certificate.pem')];
-  execFileSync(
-    'openssl',
-    [
-      'req',
-      '-x509',
-      '-newkey',
-      'rsa:2048',
-      '-nodes',
-      '-subj',
-      '/CN=test',
-      '-keyout',
-      key,
-      '-out',
-      certificate,
-    ],
-    { stdio: 'ignore' },
-  );
+  const request = 'req -x509 -newkey rsa:2048 -nodes -subj /CN=test'.split(' ');
+  execFileSync('openssl', [...request, '-keyout', key, '-out', certificate], { stdio: 'ignore' });
   const pem = `${readFileSync(key)}${readFileSync(certificate)}`;
   expect(await errorWith(rest, { AZURE_CLIENT_CERTIFICATE_PATH: btoa(pem) })).toBeNull();
   const [header, claims, signature] = azure.signIns.at(-1)!.get('client_assertion')!.split('.');

@@ -2,9 +2,10 @@ import { defineRunner } from '@brickyard/runner-kit';
 import type { ServiceDefinition } from '@brickyard/service-kit';
 import { BicepRunner } from './bicep-runner';
 import { bicepSettings } from './settings';
+import { Compiler } from './template/compiler';
 
 export const service: ServiceDefinition = defineRunner({
   type: 'bicep',
   settings: bicepSettings,
-  create: (config, { finder }) => new BicepRunner(config, finder),
+  create: (config, host) => new BicepRunner(new Compiler(config, host)),
 });

@@ -20,11 +20,11 @@ import { UNKNOWN } from '@brickyard/values';
 import { Session } from './aws/session';
 import type { CloudFormationConfig } from './settings';
 import { type ChangeSet, withChangeSet } from './stack/change-set';
-import { describePlace, isSamePlace, place, type Place, wantedPlace } from './stack/place';
+import { describePlace, isSamePlace, place } from './stack/place';
 import { resourceChanges } from './stack/resource-changes';
-import { isBeyondUpdate, isNew, Stack } from './stack/stack';
-import { submit, type Submission } from './template/submission';
-import { parametersFor, readTemplate, type Template } from './template/template';
+import { recordedStack, type Situation, situationOf } from './stack/situation';
+import { isBeyondUpdate, isNew, type Stack } from './stack/stack';
+import type { Template } from './template/template';
 
 const SDK = '@aws-sdk/client-cloudformation';
 
@@ -33,18 +33,6 @@ interface SavedPlan {
   basis: string;
   /** Of its change set, if it had one. */
   changes?: string;
-}
-
-interface Situation {
-  whereabouts: Whereabouts<Place>;
-  stack: Stack;
-  found: Description | undefined;
-  /** The stacks that must go before this one can be created, each with the reason. */
-  obstacles: { stack: Stack; reason: string }[];
-  template: Template;
-  submission: Submission;
-  digest: string;
-  basis: string;
 }
 
 /**
@@ -61,7 +49,7 @@ export class CloudFormationRunner implements Runner {
 
   plan(job: RunnerJob): Promise<Plan> {
     return Session.use(job, async (session) => {
-      const situation = await this.situationOf(session);
+      const situation = await situationOf(session, this.config);
       const { whereabouts, stack, found, obstacles, template, digest, basis } = situation;
       const recorded =
         whereabouts.place && isSamePlace(whereabouts.place, stack.place) ? whereabouts.place : undefined;
@@ -102,7 +90,7 @@ export class CloudFormationRunner implements Runner {
   apply(job: RunnerJob): Promise<Applied> {
     return Session.use(job, async (session) => {
       const saved = await loadPlan<SavedPlan>(job);
-      const situation = await this.situationOf(session);
+      const situation = await situationOf(session, this.config);
       const { whereabouts, stack, found, obstacles, template, digest } = situation;
       if (situation.basis !== saved.basis) throw stalePlan('the stack has changed since it was made');
       const makeRoom = async (): Promise<void> => {
@@ -130,7 +118,7 @@ export class CloudFormationRunner implements Runner {
   planDestroy(job: RunnerJob): Promise<Plan> {
     return Session.use(job, async (session) => {
       const recorded = (await Whereabouts.of(job, place)).place;
-      const resources = recorded ? await removalOf(await this.recordedStack(session, recorded)) : [];
+      const resources = recorded ? await removalOf(await recordedStack(session, recorded)) : [];
       return { changed: resources.length > 0, resources, outputs: {} };
     });
   }
@@ -139,56 +127,9 @@ export class CloudFormationRunner implements Runner {
     return Session.use(job, async (session) => {
       const whereabouts = await Whereabouts.of(job, place);
       if (!whereabouts.place) return;
-      await (await this.recordedStack(session, whereabouts.place)).delete();
+      await (await recordedStack(session, whereabouts.place)).delete();
       await whereabouts.record(undefined);
     });
-  }
-
-  private async situationOf(session: Session): Promise<Situation> {
-    const { job } = session;
-    const [whereabouts, template] = await Promise.all([Whereabouts.of(job, place), readTemplate(job)]);
-    const wanted = wantedPlace(job);
-    const parameters = parametersFor(job, template);
-    const region = await session.region(wanted.region);
-    const stack = new Stack(job, region.cloudFormation, { ...wanted, account: region.account }, this.graceMs);
-    const found = await stack.atRest();
-    if (found?.StackStatus === 'UPDATE_ROLLBACK_FAILED') {
-      throw new Error(
-        `The stack ${describePlace(stack.place)} is UPDATE_ROLLBACK_FAILED: ${found.StackStatusReason}\n` +
-          'Repair the cause, and run: aws cloudformation continue-update-rollback',
-      );
-    }
-    const recorded = whereabouts.place;
-    const former =
-      recorded && !isSamePlace(recorded, stack.place)
-        ? await this.recordedStack(session, recorded)
-        : undefined;
-    const obstacles = [
-      ...(former ? [{ stack: former, reason: `the step moves to ${describePlace(stack.place)}` }] : []),
-      ...(isBeyondUpdate(found)
-        ? [{ stack, reason: `it is ${found?.StackStatus}, so it must be deleted and created again` }]
-        : []),
-    ];
-    const bucket = job.env['CLOUDFORMATION_BUCKET'] || this.config.BRICKS_CLOUDFORMATION_BUCKET;
-    const versions = [found, await former?.atRest()].map((one) =>
-      isNew(one) ? null : [one?.StackId, one?.StackStatus, one?.LastUpdatedTime?.getTime()],
-    );
-    return {
-      ...{ whereabouts, stack, found, obstacles, template },
-      submission: await submit(job, region, template, parameters, bucket),
-      digest: digestOf([template.body, parameters]),
-      basis: digestOf([stack.place, versions]),
-    };
-  }
-
-  /** In another account the stack would seem to be gone, and would be forgotten. */
-  private async recordedStack(session: Session, recorded: Place): Promise<Stack> {
-    const { account, cloudFormation } = await session.region(recorded.region);
-    if (account === recorded.account) return new Stack(session.job, cloudFormation, recorded, this.graceMs);
-    throw new Error(
-      `The step's stack ${describePlace(recorded)} is in the account ${recorded.account}, but its credentials are for ` +
-        `${account}. Uninstall it with credentials for the first, or abandon it with --forget ${session.job.step}.`,
-    );
   }
 
   private withChangeSet<T>(
@@ -199,10 +140,6 @@ export class CloudFormationRunner implements Runner {
     const revertsDrift = this.config.BRICKS_CLOUDFORMATION_DRIFT === 'revert';
     const abandonedAfterMs = this.config.BRICKS_JOB_TIMEOUT_SECONDS * 1000;
     return withChangeSet(stack, submission, { creates, revertsDrift, abandonedAfterMs }, use);
-  }
-
-  private get graceMs(): number {
-    return this.config.BRICKS_CANCEL_GRACE_SECONDS * 1000;
   }
 }
 

@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
 import { integrations, runs, type RunView } from '@brickyard/contracts';
 import { freePort } from '@brickyard/embedded';
+import type { RunnerJob } from '@brickyard/runner-kit';
 import {
   AwsFailure,
   CloudFormationStandIn,
@@ -10,6 +11,7 @@ import {
   until,
 } from '@brickyard/testing';
 import { proxyFor } from './aws/client-config';
+import { credentialsOf } from './aws/identity';
 import { contentsOf } from './template/template';
 
 const stack = new RunnerStack();
@@ -242,6 +244,22 @@ test("credentials are the job's own: keys, a role or a web identity, and never t
     'has no AWS credentials',
   );
   expect(aws.calls.map(({ accessKeyId }) => accessKeyId)).not.toContain('the-services-own');
+});
+
+test("an integration's keys go without the runner's session token", async () => {
+  const credentials = aws.variables();
+  const job = { credentials, env: { AWS_SESSION_TOKEN: 'the-runners', ...credentials } };
+  expect(await credentialsOf(job as unknown as RunnerJob, 'eu-west-1')()).toEqual({
+    accessKeyId: 'dummy-key-id',
+    secretAccessKey: 'dummy-secret-key',
+  });
+});
+
+test('a change set that fails a check names the resource, and leaves no stack', async () => {
+  expect((await stack.install('checked', 'app', { text: 'taken' })).error).toMatch(
+    /EarlyValidation.*\nText \(AWS::SSM::Parameter\): that name is taken/,
+  );
+  expect(stackOf('checked')).toBeUndefined();
 });
 
 test('a large template without a bucket is refused with advice', async () => {

@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
-import { writeFileSync } from 'node:fs';
+import { lstatSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { integrations, runners, runs } from '@brickyard/contracts';
 import {
@@ -12,8 +12,10 @@ import {
   RunnerStack,
   until,
 } from '@brickyard/testing';
+import { accessFor } from './executors/container/access';
+import { uniqueName } from './executors/executor';
 
-const script = (text: string, manifest: Record<string, any> = {}, files = {}) => ({
+const script = (text: string, manifest: { native?: object; [key: string]: unknown } = {}, files = {}) => ({
   manifest: {
     ...manifest,
     native: { type: 'generic', path: '.', command: ['sh', 'main.sh'], ...manifest.native },
@@ -24,12 +26,12 @@ const optional = (...names: string[]) =>
   Object.fromEntries(names.map((name) => [name, { type: 'any', required: false }]));
 
 /** A container can reach nothing outside, so what a script deploys is what its log says that it did. */
-function conformance(title: string, stack: RunnerStack) {
+function conformance(title: string, stack: RunnerStack, isRunning?: () => boolean) {
   const main = `
     case "$BRICKS_ACTION-$MODE" in
       destroy-*) echo "deployed: nothing"; exit ;;
       *-fail) echo "the oven is cold" >&2; exit 3 ;;
-      *-hang) echo "now hanging"; sleep 300 ;;
+      *-hang) echo "now hanging"; exec sleep 300 ;;
     esac
     echo "deployed: $TEXT"; echo "$SECRET"; cat secrets.json; printf %s "$SECRET" | base64; echo "$BRICKS_STATE"
     { echo "{\\"text\\": \\"$TEXT\\""; grep -q secret secrets.json && echo , && grep secret secrets.json; echo }; } > outputs.json`;
@@ -45,6 +47,7 @@ function conformance(title: string, stack: RunnerStack) {
     }),
     failure: /exited with code 3:\nthe oven is cold/,
     hanging: 'now hanging',
+    isRunning,
     plansResources: false,
     async deployed(environment) {
       for (const run of await stack.client.all(runs.list, { environment })) {
@@ -105,6 +108,7 @@ describe('the host executor', () => {
       require('fs').writeFileSync('outputs.json', '{"exact": 9223372036854775807,' + JSON.stringify({
         vars: read('vars.json').slice(0, 200), secrets: read('secrets.json'), modes: [mode('secrets.json'), mode('..')],
         names: Object.keys(process.env), token: process.env.TOKEN, path: process.env.PATH, list: process.env.LIST,
+        tmp: process.env.TMPDIR, realTmp: require('fs').realpathSync(process.env.TMPDIR), inCwd: process.env.CWD === process.cwd(),
       }).slice(1));`;
     const stage =
       'echo "$BRICKS_ACTION $1 $A $B $(echo "$BRICKS_STATE" | base64 -d)"; echo \'{"n": 1}\' > outputs.json';
@@ -138,6 +142,10 @@ describe('the host executor', () => {
       ...{ path: process.env['PATH'], list: '[1,"a"]', token: '(sensitive)', secrets: '(sensitive)' },
       vars: expect.stringContaining('9223372036854775807'),
     });
+    // Every Terraform provider makes a socket in TMPDIR, and fails if that is over 92 characters.
+    const tmp = String(outputs['tmp']);
+    expect([tmp.length < 80, lstatSync(tmp, { throwIfNoEntry: false })]).toEqual([true, undefined]);
+    expect(outputs).toMatchObject({ realTmp: expect.stringContaining(`${outputs['job_id']}/`), inCwd: true });
     const names = outputs['names'] as string[];
     expect(names).toEqual(expect.arrayContaining(['PASSED_ON', 'path', 'big', 'BIG', 'HOME']));
     expect(names.filter((name) => /^(BRICKS_|NOT_PASSED|WIDE)/.test(name)).sort()).toEqual(
@@ -207,6 +215,27 @@ function isRunning(pid: number) {
   return /^[^Z]/.test(String(stdout).trim());
 }
 
+test.each([
+  [0, true, '', 'given'],
+  [1000, true, '', 'mapped'],
+  [0, false, '[name=seccomp,profile=builtin name=cgroupns]', 'given'],
+  [1000, false, '[name=cgroupns]', 'same'],
+  [501, false, '[name=cgroupns]', 'opened'],
+  [1000, false, '[name=rootless name=cgroupns]', 'opened'],
+  [0, false, '[name=userns]', 'opened'],
+])(
+  'for the user %d, with Podman %s and %j, access to files is %s',
+  (runner, podman, securityOptions, access) => {
+    expect(accessFor({ runner, script: 1000, podman, securityOptions })).toBe(access);
+  },
+);
+
+test('a job that is run again does not meet the container or Job of its first attempt', () => {
+  const names = [1, 2].map(() => uniqueName({ id: '00000000-0000-0000-0000-000000000000' }));
+  expect(new Set(names).size).toBe(2);
+  expect(names[0]).toMatch(/^[a-z][a-z0-9-]{1,56}$/);
+});
+
 const withPodman = Podman.isAvailable() ? describe : describe.skip;
 
 withPodman('the container executor', () => {
@@ -220,7 +249,7 @@ withPodman('the container executor', () => {
     );
   });
   afterAll(() => stack.stop());
-  conformance('the container executor', stack);
+  conformance('the container executor', stack, () => podman.run('ps', '--quiet') !== '');
   isolation(stack);
 
   test('no secret is on the command line, and no container outlives a killed runner', async () => {
@@ -251,14 +280,13 @@ withPodman('the kubernetes executor, on a stand-in API server', () => {
   const stack = new RunnerStack();
   const jobs: string[] = [];
   let cluster: KubernetesStandIn;
-  let refusal: KubeFailure | undefined;
+  const refusals: KubeFailure[] = [];
   beforeAll(async () => {
     cluster = await KubernetesStandIn.start();
     cluster.admit = (method, path, body) => {
       if (method !== 'POST' || !path.endsWith('/jobs')) return;
       jobs.push(body);
-      const failure = refusal;
-      refusal = undefined;
+      const failure = refusals.shift();
       if (failure) throw failure;
     };
     new PodmanKubelet(cluster, new Podman(stack.scratch), stack.scratch.path('pods'));
@@ -270,23 +298,10 @@ withPodman('the kubernetes executor, on a stand-in API server', () => {
     await stack.stop();
     cluster.stop();
   });
+  conformance('the kubernetes executor', stack, () =>
+    cluster.store.list('Pod').some(({ metadata }) => jobs.at(-1)!.includes(metadata.labels!['job-name']!)),
+  );
   isolation(stack);
-
-  test('a secret arrives and is masked in the live log, and a cancel waits for the pod to go', async () => {
-    await stack.publish({
-      waiting: script('echo "${#WORD} is $WORD."; sleep 300', { props: optional('word') }),
-    });
-    await stack.setSecret('word', 'canary-in-a-pod');
-    const run = await stack.begin('waiting', 'waiting', { word: 'secrets.word' });
-    await stack.logShows(run, '15 is ***.');
-    await stack.client.call(runs.cancel, { id: run.id });
-    expect((await stack.settled(run)).status).toBe('canceled');
-    expect(
-      cluster.store
-        .list('Pod')
-        .filter(({ metadata }) => jobs.at(-1)!.includes(metadata.labels!['job-name']!)),
-    ).toEqual([]);
-  });
 
   test('Jobs run once, without a token or a secret in their spec, and are removed', () => {
     expect(JSON.parse(jobs[0]!).spec).toMatchObject({
@@ -302,9 +317,10 @@ withPodman('the kubernetes executor, on a stand-in API server', () => {
   });
 
   test('throttling is waited out, and a refusal is passed on', async () => {
-    refusal = new KubeFailure(429, 'TooManyRequests', 'slow down');
-    expect((await stack.install('imageless', 'imageless')).error).toContain('ImagePullBackOff');
-    refusal = new KubeFailure(403, 'Forbidden', 'jobs.batch is forbidden');
+    refusals.push(
+      new KubeFailure(429, 'TooManyRequests', 'slow down'),
+      new KubeFailure(403, 'Forbidden', 'jobs.batch is forbidden'),
+    );
     expect((await stack.install('linked', 'linked')).error).toContain(
       'could not create a Job: jobs.batch is forbidden',
     );

@@ -1,6 +1,6 @@
 import { defineRunner, type RunnerHost } from '@brickyard/runner-kit';
 import type { ServiceDefinition } from '@brickyard/service-kit';
-import { ContainerExecutor } from './executors/container-executor';
+import { ContainerExecutor } from './executors/container/container-executor';
 import type { Executor } from './executors/executor';
 import { HostExecutor } from './executors/host-executor';
 import { KubernetesExecutor } from './executors/kubernetes/kubernetes-executor';

@@ -1,4 +1,4 @@
-import type { ResourceChange, ToolReport } from '@brickyard/contracts';
+import type { ToolReport } from '@brickyard/contracts';
 import {
   type Applied,
   digestOf,
@@ -9,6 +9,7 @@ import {
   type Runner,
   type RunnerJob,
   savePlan,
+  SHORTEST_SECRET,
   shortTexts,
   stalePlan,
   type ToolFinder,
@@ -19,9 +20,9 @@ import { type Chart, fetchChart } from './chart/chart';
 import { valuesFor, writeValues } from './chart/values';
 import { describePlace, place, withCurrentAccess } from './cluster/place';
 import { findHelm, Helm } from './helm';
-import { objectChanges } from './plan/object-changes';
-import { findRecorded, type Found, type Situation, situationOf } from './plan/situation';
-import { type KubeObject, resourceOf, secretData } from './release/objects';
+import { changesOf, removalOf } from './plan/release-changes';
+import { findRecorded, type Situation, situationOf } from './plan/situation';
+import { resourceOf, secretData } from './release/objects';
 import { outputsOf } from './release/outputs';
 import { isPending, Release } from './release/release';
 import type { HelmConfig } from './settings';
@@ -70,7 +71,7 @@ export class HelmRunner implements Runner {
     const decoded = secrets.map((data) => Buffer.from(data, 'base64').toString());
     const texts = [
       ...shortTexts([values.sealed, earlier]),
-      ...[...secrets, ...decoded].filter((text) => text.length > 5),
+      ...[...secrets, ...decoded].filter((text) => text.length >= SHORTEST_SECRET),
     ];
     const changed = resources.length > 0;
     return {
@@ -142,47 +143,4 @@ export class HelmRunner implements Runner {
 
 function basisOf({ latest, former }: Situation): string {
   return digestOf([latest, former?.latest].map((one) => [one?.firstDeployed, one?.number, one?.status]));
-}
-
-function changesOf(
-  job: RunnerJob,
-  situation: Situation,
-  objects: KubeObject[],
-  digest: string,
-): ResourceChange[] {
-  const { release, latest, recorded, former } = situation;
-  const { namespace, access } = release.place;
-  const reason = `the step moves to ${describePlace(release.place)}`;
-  const leaving = former ? removalOf(job, former).map((change) => ({ ...change, reason })) : [];
-  const isGoing = latest?.status === 'uninstalling';
-  const changes = objectChanges(namespace, isGoing ? undefined : latest, objects, job.warn);
-  const itself = (action: ResourceChange['action'], why?: string): ResourceChange[] => [
-    ...leaving,
-    releaseChange(release, action, why),
-    ...changes,
-  ];
-  if (!latest) return changes.length > 0 ? [...leaving, ...changes] : itself('create');
-  if (isGoing) return itself('replace', 'an uninstall of it was interrupted, and is finished first');
-  if (isPending(latest))
-    return itself('update', `an interrupted run left it in ${latest.status}, so it is rolled back first`);
-  if (latest.status !== 'deployed') return itself('update', `its last revision is ${latest.status}`);
-  if (changes.length > 0) return [...leaving, ...changes];
-  if (!recorded) return itself('update', 'the step takes it over');
-  if (recorded.digest !== digest) return itself('update', 'its chart or values have changed');
-  return recorded.access.cluster.server === access.cluster.server
-    ? []
-    : itself('update', 'its cluster has another address');
-}
-
-function removalOf(job: RunnerJob, { release, latest }: Found): ResourceChange[] {
-  const changes = objectChanges(release.place.namespace, latest, [], job.warn);
-  return latest && changes.length === 0 ? [releaseChange(release, 'delete')] : changes;
-}
-
-function releaseChange(
-  { place: { namespace, release } }: Release,
-  action: ResourceChange['action'],
-  reason?: string,
-): ResourceChange {
-  return { address: `${namespace}/Release/${release}`, type: 'Release', action, reason, attributes: [] };
 }

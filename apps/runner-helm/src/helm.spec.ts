@@ -2,12 +2,14 @@ import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { integrations, runs, type RunView, states } from '@brickyard/contracts';
 import {
   describeRunnerConformance,
   helmForTests,
   KubeFailure,
+  type KubeObject,
   KubernetesStandIn,
   RunnerStack,
 } from '@brickyard/testing';
@@ -19,11 +21,12 @@ const stack = new RunnerStack();
 let cluster: KubernetesStandIn;
 let other: KubernetesStandIn;
 
-const settingsIn = (namespace: string, where = cluster): any =>
-  where.store.list('ConfigMap', namespace).find(({ metadata }) => metadata.name === 'settings');
-const recordsIn = (namespace: string, where = cluster): any[] =>
-  where.store.list('Secret', namespace, 'owner=helm');
-const recordOf = (secret: any) =>
+type WithData = KubeObject & { data: Record<string, string> };
+const settingsIn = (namespace: string, where = cluster) =>
+  where.store.list('ConfigMap', namespace).find(({ metadata }) => metadata.name === 'settings') as WithData;
+const recordsIn = (namespace: string, where = cluster) =>
+  where.store.list('Secret', namespace, 'owner=helm') as WithData[];
+const recordOf = (secret: WithData) =>
   JSON.parse(gunzipSync(Buffer.from(atob(secret.data.release), 'base64')).toString());
 const planOf = async ({ id }: RunView) => (await stack.client.call(runs.get, { id })).steps[0]!.resources;
 const summary = async (run: RunView) =>
@@ -182,7 +185,7 @@ afterAll(async () => {
     const { name, labels } = secret.metadata;
     const metadata = {
       namespace: status,
-      name: name.replace(/1$/, version),
+      name: name.replace(/1$/, `${version}`),
       labels: { ...labels, status, version: `${version}` },
     };
     cluster.store[version === 1 ? 'replace' : 'create']({
@@ -235,6 +238,19 @@ afterAll(async () => {
     expect(settingsIn('two')).toBeDefined();
     expect(await stack.uninstall('mover')).toMatchObject({ status: 'completed' });
     expect([settingsIn('two'), recordsIn('two'), recordsIn('two', other)]).toEqual([undefined, [], []]);
+  });
+
+  test('a destroy that may not read the release fails, and does not forget it', async () => {
+    const plan = await stack.settled(await stack.client.call(runs.uninstall, { environment: 'echo_1' }));
+    const { admit } = cluster;
+    cluster.admit = (_method, path) => {
+      if (path.endsWith('/secrets')) throw new KubeFailure(403, 'Forbidden', 'not now');
+    };
+    const run = await stack.settled(await stack.client.call(runs.approve, { id: plan.id }));
+    cluster.admit = admit;
+    expect(run).toMatchObject({ status: 'failed', error: expect.stringContaining('not now') });
+    expect((await stack.uninstall('echo_1')).status).toBe('completed');
+    expect(settingsIn('echo-1')).toBeUndefined();
   });
 
   test('a chart that brings its own kinds installs, and moves with its cluster-wide objects', async () => {
@@ -291,7 +307,7 @@ afterAll(async () => {
       '127.0.0.1',
     );
     await once(server, 'listening');
-    const repository = `http://127.0.0.1:${(server.address() as any).port}`;
+    const repository = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
     const plans = [];
     try {
       await stack.publish({

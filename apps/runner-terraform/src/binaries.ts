@@ -11,6 +11,8 @@ const KINDS = {
 } as const;
 type Kind = (typeof KINDS)[keyof typeof KINDS];
 
+export const NO_CALLING_HOME = { CHECKPOINT_DISABLE: '1' };
+
 export interface Binary extends FoundTool {
   name: Kind['name'];
 }
@@ -49,7 +51,7 @@ export class Binaries {
   }
 
   private async find({ name, title, setting }: Kind, binary: string): Promise<Binary> {
-    const found = await this.finder.find({ binary, setting, versionArgs: ['version'] });
+    const found = await this.finder.find({ binary, setting, versionArgs: ['version'], env: NO_CALLING_HOME });
     const version = new RegExp(`^${title} v(\\S+)`, 'm').exec(found.banner)?.[1];
     if (version === undefined)
       throw new Error(`${found.path} is not ${title}. Set ${setting} to ${name}'s path.`);

@@ -5,6 +5,7 @@ import { Scratch } from '@brickyard/testing';
 import { UNKNOWN } from '@brickyard/values';
 import { Binaries } from './binaries';
 import { Initializer } from './init/initializer';
+import { watchFiles } from './module/files';
 import { readModuleFacts } from './module/module-facts';
 import { readPlan } from './plan/read-plan';
 import { placeOf } from './state/backend';
@@ -63,6 +64,17 @@ test.each([
 ])('%s is self-contained: %s', async (text, expected) => {
   const facts = await readModuleFacts('terraform', scratch.write('facts', { 'main.tf': text }));
   expect(facts.selfContained).toBe(expected);
+});
+
+test('what planning writes is noticed, also over a packed file and inside a downloaded module', () => {
+  const root = scratch.write('watched', {
+    'main.tf': '',
+    'old.zip': 'stale',
+    '.terraform/modules/m/main.tf': '',
+  });
+  const written = watchFiles(root);
+  scratch.write('watched', { 'old.zip': 'made anew', '.terraform/modules/m/code.zip': 'made' });
+  expect(written().sort()).toEqual(['.terraform/modules/m/code.zip', 'old.zip']);
 });
 
 test('a plan shows leaves, hides what is sensitive, and knows parts of outputs', () => {

@@ -1,11 +1,18 @@
 import { existsSync, readFileSync, rmSync } from 'node:fs';
-import { join, relative } from 'node:path';
-import { decodeFrame, encodeFrame } from '@brickyard/bus';
+import { basename, join, relative } from 'node:path';
 import { messageOf, type ToolReport } from '@brickyard/contracts';
-import type { Applied, Outputs, Plan, Runner, RunnerJob } from '@brickyard/runner-kit';
+import {
+  type Applied,
+  findPlan,
+  type Outputs,
+  type Plan,
+  type Runner,
+  type RunnerJob,
+  savePlan,
+} from '@brickyard/runner-kit';
 import { mapRecord } from '@brickyard/values';
 import { LOCK_FILE } from './init/initializer';
-import { keepFiles, type KeptFile, listFiles, restoreFiles, writePrivate } from './module/files';
+import { keepFiles, type KeptFile, restoreFiles, watchFiles, writePrivate } from './module/files';
 import { type Equipment, ERRORED_STATE, VARS_FILE, WorkingCopy } from './module/working-copy';
 import { readPlan } from './plan/read-plan';
 import { contentsOf } from './state/state-file';
@@ -18,7 +25,7 @@ const OUR_VALUES = `-var-file=${VARS_FILE}`;
 /** All that another replica needs to apply a plan. */
 interface SavedPlan {
   plan: Uint8Array;
-  /** The lock file, and what planning wrote beside the code, such as the zip of an `archive_file`. */
+  /** The lock file, and what planning wrote among the code and the modules, such as the zip of an `archive_file`. */
   files: KeptFile[];
 }
 
@@ -72,13 +79,15 @@ async function makePlan(job: RunnerJob, copy: WorkingCopy, mode: string[]): Prom
   const { root, folder, backend } = copy.layout;
   await copy.initialize();
   if (backend.kind !== 'managed' && job.hasResources) await refuseEmptyState(job, copy);
-  const given = new Set(listFiles(root, '.terraform'));
-  given.delete(relative(root, join(folder, LOCK_FILE)));
+  const written = watchFiles(root);
   const file = join(job.workspace, 'plan');
   const args = [...mode, OUR_VALUES, WAIT_FOR_LOCK, '-detailed-exitcode', `-out=${file}`];
   const changed = (await copy.run('plan', args, { okCodes: [0, HAS_CHANGES] })).code === HAS_CHANGES;
-  const made = listFiles(root, '.terraform').filter((path) => !given.has(path));
-  const saved = encodeFrame({ plan: readFileSync(file), files: keepFiles(root, made) } satisfies SavedPlan);
+  const lockFiles = [join(folder, LOCK_FILE)].filter(existsSync).map((path) => relative(root, path));
+  const saved = savePlan<SavedPlan>({
+    plan: readFileSync(file),
+    files: keepFiles(root, [...lockFiles, ...written()]),
+  });
   if (backend.kind === 'storage' && job.state.exists)
     job.warn("State that could not be written to the storage was rescued once. See 'bricks state list'.");
   if (!changed) return { ...contentsOf(await copy.state()), changed, resources: [], saved };
@@ -104,16 +113,20 @@ async function refuseEmptyState({ step }: RunnerJob, copy: WorkingCopy): Promise
 async function applyPlan(job: RunnerJob, copy: WorkingCopy, mode: string[]): Promise<void> {
   const { root, folder, facts, backend } = copy.layout;
   let args = [...mode, '-auto-approve', OUR_VALUES];
-  const bytes = await job.savedPlan();
-  if (bytes) {
-    const saved = decodeFrame(bytes) as SavedPlan;
+  const saved = await findPlan<SavedPlan>(job);
+  if (saved) {
     const file = join(job.workspace, 'plan');
-    restoreFiles(root, saved.files);
+    restoreFiles(
+      root,
+      saved.files.filter(({ path }) => basename(path) === LOCK_FILE),
+    );
     writePrivate(file, saved.plan);
     // A plan does not record ephemeral variables, and versions that have none refuse the flag.
     args = facts.hasEphemeralVariables ? [OUR_VALUES, file] : [file];
   }
   await copy.initialize();
+  // Only now, since `init` empties the folder of each module that it downloads.
+  restoreFiles(root, saved?.files ?? []);
   const errored = join(folder, ERRORED_STATE);
   await job.state.rescueFrom(errored);
   try {

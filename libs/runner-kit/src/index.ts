@@ -1,5 +1,8 @@
-export type { NameRule } from './job/default-name';
+export * from './attempt';
+export * from './job/inputs';
 export { MAX_OUTPUT_BYTES } from './job/results';
+export { SHORTEST_SECRET } from './masking/forms';
+export * from './plan/attribute-path';
 export * from './plan/sealed-texts';
 export * from './plan/saved-plan';
 export * from './runner';
@@ -7,7 +10,6 @@ export * from './service/define-runner';
 export type { RunnerHost } from './service/replica';
 export * from './service/settings';
 export * from './state/whereabouts';
-export * from './job/target';
 export * from './tools/find-tool';
 export * from './tools/poll';
 export { ToolFailure, type ToolOptions, type ToolResult } from './tools/run-tool';

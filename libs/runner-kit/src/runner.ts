@@ -56,6 +56,15 @@ export interface StepState {
   rescueFrom(file: string): Promise<void>;
 }
 
+/** An artifact's code on disk. */
+export interface Code {
+  root: string;
+  /** `native.path`, or its folder if it names a file. */
+  folder: string;
+  /** That file's name. */
+  file?: string;
+}
+
 /** One job, with its values opened. */
 export interface RunnerJob {
   readonly id: string;
@@ -87,10 +96,12 @@ export interface RunnerJob {
   readonly workspace: string;
   /** Aborted by a cancel, the timeout or the loss of the lease. Stop gently, then throw. */
   readonly signal: AbortSignal;
+  /** How long stopping gently may take. */
+  readonly graceMs: number;
   readonly state: StepState;
 
-  /** Unpacks the artifact's code. `path` is where `native.path` lies, a folder or a file below `root`. */
-  code(): Promise<{ root: string; path: string }>;
+  /** Unpacks the artifact's code. */
+  code(): Promise<Code>;
   savedPlan(): Promise<Uint8Array | undefined>;
   /** Runs a tool with its output in the log. Throws a `ToolFailure` unless it ends with an accepted code. */
   run(binary: string, args: readonly string[], options?: ToolOptions): Promise<ToolResult>;

@@ -58,6 +58,12 @@ export async function ifFound<T>(request: Promise<T>): Promise<T | undefined> {
   }
 }
 
+/** The resource's type lacks the operation, as a Key Vault's secret lacks a delete. Trying again cannot help. */
+export function isUnsupported(error: unknown): boolean {
+  const { statusCode, code } = error as { statusCode?: number; code?: string };
+  return statusCode === 405 || code === 'DisallowedResourceOperation';
+}
+
 /** The outer errors only say to look at the inner ones. */
 export function causesOf({ code, message, details }: ErrorResponse = {}): string {
   return details?.length

@@ -8,6 +8,10 @@ export function isSameId(a: string, b: string): boolean {
   return a.toLowerCase() === b.toLowerCase();
 }
 
+export function isAmong(id: string, ids: string[]): boolean {
+  return ids.some((other) => isSameId(id, other));
+}
+
 export function isBelow(id: string, parent: string): boolean {
   return id.toLowerCase().startsWith(`${parent.toLowerCase()}/`);
 }

@@ -5,12 +5,11 @@ import type { RunnerJob } from '@brickyard/runner-kit';
 import { azureAddress, azureVariable } from './variables';
 
 type Request = Parameters<ResourceManagementClient['sendRequest']>[0];
-export type Send = (
-  request: Pick<Request, 'url' | 'body'>,
-) => ReturnType<ResourceManagementClient['sendRequest']>;
+type Send = (request: Pick<Request, 'url' | 'body'>) => ReturnType<ResourceManagementClient['sendRequest']>;
 
 const RENEW_BEFORE_MS = 5 * 60_000;
 const ASSERTION = 'urn:ietf:params:oauth:client-assertion-type:jwt-bearer';
+const PROOFS = ['CLIENT_SECRET', 'CLIENT_CERTIFICATE_PATH', 'FEDERATED_TOKEN_FILE'];
 const NO_CREDENTIALS =
   'The step has no Azure credentials. Give it an integration with AZURE_TENANT_ID, AZURE_CLIENT_ID and one of ' +
   'AZURE_CLIENT_SECRET, AZURE_CLIENT_CERTIFICATE_PATH and AZURE_FEDERATED_TOKEN_FILE.';
@@ -48,10 +47,13 @@ export function tokensFor(job: RunnerJob, audience: string, post: Send): () => P
 }
 
 function proofOf(job: RunnerJob, client: string, audience: string): Record<string, string> {
-  const secret = azureVariable(job, 'CLIENT_SECRET');
+  const proofsIn = (env: RunnerJob['env']): (string | undefined)[] =>
+    PROOFS.map((name) => azureVariable({ credentials: {}, env }, name));
+  // The proof of the runner's own identity does not stand in for an integration's.
+  const [secret, certificate, federated] =
+    [job.credentials, job.env].map(proofsIn).find((all) => all.some(Boolean)) ?? [];
   if (secret) return { client_secret: secret };
-  const certificate = azureVariable(job, 'CLIENT_CERTIFICATE_PATH');
-  const file = certificate ?? azureVariable(job, 'FEDERATED_TOKEN_FILE');
+  const file = certificate ?? federated;
   if (!file) throw new Error(NO_CREDENTIALS);
   const content = readFileSync(file, 'utf8').trim();
   return {

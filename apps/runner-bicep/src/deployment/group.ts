@@ -66,7 +66,7 @@ export class Group {
     return this.follow(this.job.signal);
   }
 
-  async deploy(request: Request, graceMs: number): Promise<DeploymentExtended> {
+  async deploy(request: Request): Promise<DeploymentExtended> {
     const { group, deployment: name } = this.place;
     this.job.signal.throwIfAborted();
     this.job.log(`Deploying ${name} to ${group}, in ${request.mode} mode.`);
@@ -80,7 +80,7 @@ export class Group {
       if (ended && provisioningState === 'Succeeded') return ended;
       throw new Error(`The deployment ${name} in ${group} is ${provisioningState}. ${causesOf(error)}`);
     } catch (error) {
-      if (this.job.signal.aborted) await this.cancel(AbortSignal.timeout(graceMs));
+      if (this.job.signal.aborted) await this.cancel(AbortSignal.timeout(this.job.graceMs));
       throw error;
     }
   }

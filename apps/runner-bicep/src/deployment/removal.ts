@@ -1,6 +1,6 @@
 import { messageOf } from '@brickyard/contracts';
-import { ifFound } from '../azure/client';
-import { distinct, GROUP_TYPE, isBelow, isSameId, resourceOf, typeOf } from '../azure/resource-id';
+import { ifFound, isUnsupported } from '../azure/client';
+import { distinct, GROUP_TYPE, isAmong, isBelow, isSameId, resourceOf, typeOf } from '../azure/resource-id';
 import type { Group } from './group';
 import { groupId, isOwned } from './place';
 
@@ -8,7 +8,7 @@ import { groupId, isOwned } from './place';
 export async function createdBy(group: Group): Promise<string[]> {
   const { created, foreign } = group.place;
   const touched = (await group.lastDeployment()) ? await group.touched() : [];
-  return distinct([...created, ...touched]).filter((id) => !foreign.some((other) => isSameId(id, other)));
+  return distinct([...created, ...touched]).filter((id) => !isAmong(id, foreign));
 }
 
 /** Takes a step out of its group. */
@@ -36,7 +36,12 @@ export class Removal {
         await ifFound(client.resources.beginDeleteByIdAndWait(id, await this.versionFor(id), options)).catch(
           (error: unknown) => {
             job.signal.throwIfAborted();
-            refusals.set(id, `${resourceOf(id).address} could not be deleted: ${messageOf(error)}`);
+            const { address } = resourceOf(id);
+            if (isUnsupported(error))
+              job.warn(
+                `${address} stays, because Resource Manager cannot delete its type: ${messageOf(error)}`,
+              );
+            else refusals.set(id, `${address} could not be deleted: ${messageOf(error)}`);
           },
         );
       }
@@ -59,8 +64,12 @@ export class Removal {
     const found: string[] = [];
     for (const id of all) {
       if (isSameId(id, groupId(place)) || parents.some((parent) => isBelow(id, parent))) continue;
-      if (await ifFound(client.resources.getById(id, await this.versionFor(id), { abortSignal: job.signal })))
-        found.push(id);
+      const reading = client.resources.getById(id, await this.versionFor(id), { abortSignal: job.signal });
+      // One that cannot be read by itself may exist all the same.
+      const exists = await ifFound(reading).catch(
+        (error: unknown) => isUnsupported(error) || Promise.reject(error),
+      );
+      if (exists) found.push(id);
     }
     return found;
   }

@@ -5,6 +5,7 @@ import type {
   WhatIfPropertyChange,
 } from '@azure/arm-resources';
 import type { AttributeChange, ResourceChange } from '@brickyard/contracts';
+import { attributePath } from '@brickyard/runner-kit';
 import { type Json, type JsonObject, mapLeaves } from '@brickyard/values';
 import { causesOf, withDetails } from '../azure/client';
 import { marked, unmarked } from '../azure/exact-integers';
@@ -126,6 +127,6 @@ function attributesOf(delta: WhatIfPropertyChange[], outer: string): AttributeCh
 function leavesOf(value: Json, path: string): AttributeChange[] {
   if (typeof value !== 'object' || value === null) return [{ path, after: value }];
   return Object.entries(value).flatMap(([key, item]) =>
-    leavesOf(item, Array.isArray(value) ? `${path}[${key}]` : `${path && `${path}.`}${key}`),
+    leavesOf(item, attributePath(path, Array.isArray(value) ? Number(key) : key)),
   );
 }

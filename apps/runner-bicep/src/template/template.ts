@@ -1,43 +1,17 @@
-import { statSync } from 'node:fs';
-import { dirname, join } from 'node:path';
-import type { RunnerJob } from '@brickyard/runner-kit';
-import { isObject, type Json, type JsonObject, mapRecord, own, parseJson } from '@brickyard/values';
+import { isSealed, parameterValues, type RunnerJob } from '@brickyard/runner-kit';
+import { isObject, type Json, type JsonObject, mapRecord, own } from '@brickyard/values';
 
 const SECURE = /^secure(string|object)$/i;
 
-/** The ARM template of the step's Bicep file. */
-export async function compile(job: RunnerJob, binary: string): Promise<JsonObject> {
-  const { path } = await job.code();
-  const file = statSync(path).isDirectory() ? join(path, 'main.bicep') : path;
-  // The binary is .NET, which will not start without ICU unless it is told to.
-  const env = { ...job.env, DOTNET_SYSTEM_GLOBALIZATION_INVARIANT: '1' };
-  const options = { title: 'bicep build', capture: true, cwd: dirname(file), env };
-  const template = parseJson(
-    (await job.run(binary, ['build', file, '--stdout'], options)).stdout.replace(/^\ufeff/, ''),
-  );
-  if (!isObject(template) || !/\/deploymentTemplate\.json/i.test(String(template['$schema'])))
-    throw new Error(
-      "Only a file whose targetScope is 'resourceGroup' can be deployed. Reach other scopes through its modules.",
-    );
-  return template;
-}
-
-/** A parameter that is unset or nil keeps the file's default. */
 export function parametersFor(job: RunnerJob, template: JsonObject): Record<string, { value: Json }> {
   const declared = sectionOf(template, 'parameters');
-  const given = Object.entries({ ...job.shared, ...job.props }).filter(
-    ([name, value]) => value !== null && Object.hasOwn(declared, name),
-  );
-  for (const [name] of given) {
-    if (
-      (job.sealedProps.has(name) || Object.hasOwn(job.shared, name)) &&
-      !isSecure(template, own(declared, name))
-    )
+  return mapRecord(parameterValues(job, declared), (value, name) => {
+    if (isSealed(job, name) && !isSecure(template, own(declared, name)))
       job.warn(
         `The parameter ${name} gets a secret but lacks @secure(), so Azure shows it in the deployment's history.`,
       );
-  }
-  return Object.fromEntries(given.map(([name, value]) => [name, { value }]));
+    return { value };
+  });
 }
 
 /** Whether each output is secure, by its name. */

@@ -1,10 +1,10 @@
 import type { Agent } from 'node:http';
-import type { RunnerJob } from '@brickyard/runner-kit';
+import { type RunnerJob, variableOf } from '@brickyard/runner-kit';
 
 type Env = RunnerJob['env'];
-export type Service = 'CLOUDFORMATION' | 'S3' | 'STS';
+type Service = 'CLOUDFORMATION' | 'S3' | 'STS';
 
-export interface ClientConfig {
+interface ClientConfig {
   region: string;
   endpoint: string | undefined;
   ignoreConfiguredEndpointUrls: true;
@@ -19,8 +19,9 @@ export interface ClientConfig {
 }
 
 /** Sets each option that the SDK would otherwise look up in the process's variables or in shared files. */
-export async function clientConfig(env: Env, service: Service, region: string): Promise<ClientConfig> {
-  const endpoint = env[`AWS_ENDPOINT_URL_${service}`] || env['AWS_ENDPOINT_URL'] || undefined;
+export async function clientConfig(job: RunnerJob, service: Service, region: string): Promise<ClientConfig> {
+  const { env } = job;
+  const endpoint = endpointOf(job, service);
   const host = endpoint ? new URL(endpoint).hostname : `${service.toLowerCase()}.${region}.amazonaws.com`;
   const proxy = proxyFor(host, env);
   const httpsAgent = proxy && new (await import('https-proxy-agent')).HttpsProxyAgent(proxy);
@@ -37,6 +38,10 @@ export async function clientConfig(env: Env, service: Service, region: string): 
     userAgentAppId: 'brickyard',
     requestHandler: { connectionTimeout: 10_000, socketTimeout: 60_000, ...(httpsAgent && { httpsAgent }) },
   };
+}
+
+export function endpointOf(job: RunnerJob, service: Service): string | undefined {
+  return variableOf(job, `AWS_ENDPOINT_URL_${service}`, 'AWS_ENDPOINT_URL');
 }
 
 /** The SDK knows nothing of proxies. */

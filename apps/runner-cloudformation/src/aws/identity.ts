@@ -19,15 +19,16 @@ const NO_KEYS =
 /** From the job's variables alone: there is no default chain, shared file or metadata service. */
 export function credentialsOf(job: RunnerJob, region: string): Credentials {
   const { env, signal: abortSignal } = job;
-  const { AWS_ACCESS_KEY_ID: accessKeyId = '', AWS_SECRET_ACCESS_KEY: secretAccessKey = '' } = env;
+  // The session token and the role of the runner's own identity do not go with an integration's keys.
+  const source = job.credentials['AWS_ACCESS_KEY_ID'] ? job.credentials : env;
+  const { AWS_ACCESS_KEY_ID: accessKeyId = '', AWS_SECRET_ACCESS_KEY: secretAccessKey = '' } = source;
   const hasKeys = accessKeyId !== '' && secretAccessKey !== '';
   const keys: Credentials = async () => ({
     accessKeyId,
     secretAccessKey,
-    sessionToken: env['AWS_SESSION_TOKEN'] || undefined,
+    sessionToken: source['AWS_SESSION_TOKEN'] || undefined,
   });
-  // The role of the runner's own workload identity is not one for an integration's keys to assume.
-  const RoleArn = (job.credentials['AWS_ACCESS_KEY_ID'] ? job.credentials : env)['AWS_ROLE_ARN'];
+  const RoleArn = source['AWS_ROLE_ARN'];
   const tokenFile = env['AWS_WEB_IDENTITY_TOKEN_FILE'] ?? '';
   if (!hasKeys && !(RoleArn && tokenFile)) throw new Error(NO_KEYS);
   if (!RoleArn) return keys;
@@ -70,6 +71,6 @@ async function withSts<T>(
   use: (sts: STS) => Promise<T>,
 ): Promise<T> {
   const sdk = await import('@aws-sdk/client-sts');
-  const sts = new sdk.STS({ ...(await clientConfig(job.env, 'STS', region)), credentials });
+  const sts = new sdk.STS({ ...(await clientConfig(job, 'STS', region)), credentials });
   return use(sts).finally(() => sts.destroy());
 }

@@ -34,16 +34,15 @@ export class Session {
   }
 
   private async open(name: string, credentials: Credentials): Promise<Region> {
-    const { env } = this.job;
     const account = await accountOf(this.job, name, credentials);
     const sdk = await import('@aws-sdk/client-cloudformation');
     const cloudFormation = new sdk.CloudFormation({
-      ...(await clientConfig(env, 'CLOUDFORMATION', name)),
+      ...(await clientConfig(this.job, 'CLOUDFORMATION', name)),
       credentials,
     });
     this.clients.push(cloudFormation);
     const s3 = async (): Promise<S3> => {
-      const config = await clientConfig(env, 'S3', name);
+      const config = await clientConfig(this.job, 'S3', name);
       const client = new (await import('@aws-sdk/client-s3')).S3({
         ...config,
         credentials,

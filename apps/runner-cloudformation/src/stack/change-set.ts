@@ -1,6 +1,11 @@
-import type { DescribeChangeSetOutput, ResourceChange as Change } from '@aws-sdk/client-cloudformation';
+import type {
+  DescribeChangeSetOutput,
+  DescribeEventsOutput,
+  ResourceChange as Change,
+} from '@aws-sdk/client-cloudformation';
 import { messageOf } from '@brickyard/contracts';
 import { poll } from '@brickyard/runner-kit';
+import { pages } from '../aws/pages';
 import type { Submission } from '../template/submission';
 import type { Stack } from './stack';
 
@@ -17,7 +22,7 @@ export interface ChangeSet {
   resolved: (string | undefined)[];
 }
 
-export interface ChangeSetOptions {
+interface ChangeSetOptions {
   creates: boolean;
   revertsDrift: boolean;
   /** A change set of ours that is older than this belongs to no live job. */
@@ -60,7 +65,8 @@ export async function withChangeSet<T>(
   }
 }
 
-async function read({ api, job }: Stack, ChangeSetName: string): Promise<Omit<ChangeSet, 'id' | 'stackId'>> {
+async function read(stack: Stack, ChangeSetName: string): Promise<Omit<ChangeSet, 'id' | 'stackId'>> {
+  const { api, job } = stack;
   const page = (NextToken?: string): Promise<DescribeChangeSetOutput> =>
     api.describeChangeSet(
       { ChangeSetName, NextToken, IncludePropertyValues: true },
@@ -72,20 +78,32 @@ async function read({ api, job }: Stack, ChangeSetName: string): Promise<Omit<Ch
   });
   if (first.Status !== 'CREATE_COMPLETE') {
     if (EMPTY.test(first.StatusReason ?? '')) return { isEmpty: true, changes: [], resolved: [] };
-    throw new Error(`CloudFormation could not make a change set: ${first.StatusReason ?? first.Status}`);
+    const summary = `CloudFormation could not make a change set: ${first.StatusReason ?? first.Status}`;
+    // The credentials may lack the right to ask.
+    throw new Error([summary, ...(await failedChecks(stack, ChangeSetName).catch(() => []))].join('\n'));
   }
   const all = [...(first.Changes ?? [])];
-  for (let token = first.NextToken; token;) {
-    const next = await page(token);
-    all.push(...(next.Changes ?? []));
-    token = next.NextToken;
-  }
+  if (first.NextToken)
+    for await (const { Changes = [] } of pages(page, first.NextToken)) all.push(...Changes);
   const changes = all.flatMap(({ ResourceChange }) => ResourceChange ?? []);
   return {
     isEmpty: false,
     changes,
     resolved: (first.Parameters ?? []).flatMap(({ ResolvedValue }) => ResolvedValue ?? []).sort(),
   };
+}
+
+/** A change set's own reason names the check that failed, such as for a name that is taken, but not the resource. */
+async function failedChecks({ api, job }: Stack, ChangeSetName: string): Promise<string[]> {
+  const lines: string[] = [];
+  const request = { ChangeSetName, Filters: { FailedEvents: true } };
+  const ask = (NextToken?: string): Promise<DescribeEventsOutput> =>
+    api.describeEvents({ ...request, NextToken }, { abortSignal: job.signal });
+  for await (const { OperationEvents = [] } of pages(ask))
+    for (const { LogicalResourceId, ResourceType, ValidationStatusReason } of OperationEvents)
+      if (ValidationStatusReason)
+        lines.push(`${LogicalResourceId} (${ResourceType}): ${ValidationStatusReason}`);
+  return lines;
 }
 
 function isBeingMade({ Status }: Pick<DescribeChangeSetOutput, 'Status'>): boolean {
@@ -102,10 +120,10 @@ async function clearUp(
   const { api } = stack;
   const abortSignal = AbortSignal.timeout(CLEAR_UP_MS);
   let others = 0;
-  let NextToken: string | undefined;
   const unused: string[] = [];
-  do {
-    const page = await api.listChangeSets({ StackName, NextToken }, { abortSignal });
+  for await (const page of pages((NextToken) =>
+    api.listChangeSets({ StackName, NextToken }, { abortSignal }),
+  )) {
     for (const { ChangeSetId = '', ChangeSetName, CreationTime, ExecutionStatus } of page.Summaries ?? []) {
       const isAbandoned =
         ChangeSetName?.startsWith(PREFIX) && Date.now() - Number(CreationTime) > options.abandonedAfterMs;
@@ -113,8 +131,7 @@ async function clearUp(
         unused.push(ChangeSetId);
       else if (ExecutionStatus !== 'EXECUTE_COMPLETE') others += 1;
     }
-    NextToken = page.NextToken;
-  } while (NextToken);
+  }
   for (const ChangeSetName of unused) {
     // One that is still being made cannot be deleted.
     await poll(

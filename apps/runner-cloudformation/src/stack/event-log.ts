@@ -1,5 +1,6 @@
 import type { CloudFormation, StackEvent } from '@aws-sdk/client-cloudformation';
 import type { RunnerJob } from '@brickyard/runner-kit';
+import { pages } from '../aws/pages';
 
 const CONSEQUENCE = /^Resource (creation|update) cancelled/;
 
@@ -26,17 +27,13 @@ export class EventLog {
   /** Events come newest first, so it reads pages until it meets one that it knows. */
   async catchUp(abortSignal: AbortSignal): Promise<void> {
     const fresh: StackEvent[] = [];
-    let NextToken: string | undefined;
-    do {
-      const page = await this.api.describeStackEvents(
-        { StackName: this.StackName, NextToken },
-        { abortSignal },
-      );
-      const events = page.StackEvents ?? [];
+    const { api, StackName } = this;
+    const all = pages((NextToken) => api.describeStackEvents({ StackName, NextToken }, { abortSignal }));
+    for await (const { StackEvents: events = [] } of all) {
       const known = events.findIndex(({ EventId }) => EventId === this.newest);
       fresh.push(...(known < 0 ? events : events.slice(0, known)));
-      NextToken = known < 0 ? page.NextToken : undefined;
-    } while (NextToken);
+      if (known >= 0) break;
+    }
     this.newest = fresh[0]?.EventId ?? this.newest;
     for (const event of fresh.reverse()) {
       this.seen.push(event);

@@ -1,4 +1,4 @@
-import { type RunnerJob, targetText } from '@brickyard/runner-kit';
+import { type RunnerJob, targetText, variableOf } from '@brickyard/runner-kit';
 import { z } from 'zod';
 
 export const place = z.object({
@@ -16,7 +16,7 @@ export type Place = z.infer<typeof place>;
 const DEFAULT_LENGTH = 48;
 
 export function wantedPlace(job: RunnerJob): Omit<Place, 'account'> {
-  const region = targetText(job, 'region') ?? (job.env['AWS_REGION'] || job.env['AWS_DEFAULT_REGION']);
+  const region = targetText(job, 'region') ?? variableOf(job, 'AWS_REGION', 'AWS_DEFAULT_REGION');
   if (!region)
     throw new Error('The step has no region. Set target.region, or AWS_REGION in its integration.');
   if (!/^[a-z][a-z0-9-]+$/.test(region)) throw new Error(`'${region}' is not the name of an AWS region.`);

@@ -1,6 +1,7 @@
 import type { CloudFormation, Stack as Description } from '@aws-sdk/client-cloudformation';
 import { messageOf, type Resource } from '@brickyard/contracts';
 import { poll, type RunnerJob } from '@brickyard/runner-kit';
+import { pages } from '../aws/pages';
 import { EventLog } from './event-log';
 import { describePlace, type Place } from './place';
 
@@ -26,7 +27,6 @@ export class Stack {
     readonly job: RunnerJob,
     readonly api: CloudFormation,
     readonly place: Place,
-    private readonly graceMs: number,
   ) {}
 
   /** Only its id finds a deleted stack. */
@@ -53,19 +53,11 @@ export class Stack {
 
   async resources(): Promise<Resource[]> {
     const found: Resource[] = [];
-    let NextToken: string | undefined;
-    do {
-      const request = { StackName: this.place.stackName, NextToken };
-      const page = await this.api.listStackResources(request, { abortSignal: this.job.signal });
-      for (const {
-        LogicalResourceId = '',
-        ResourceType = '',
-        ResourceStatus,
-      } of page.StackResourceSummaries ?? [])
-        if (ResourceStatus !== 'DELETE_COMPLETE')
-          found.push({ address: LogicalResourceId, type: ResourceType });
-      NextToken = page.NextToken;
-    } while (NextToken);
+    const [StackName, abortSignal] = [this.place.stackName, this.job.signal];
+    const all = pages((NextToken) => this.api.listStackResources({ StackName, NextToken }, { abortSignal }));
+    for await (const { StackResourceSummaries: summaries = [] } of all)
+      for (const { LogicalResourceId: address = '', ResourceType: type = '', ResourceStatus } of summaries)
+        if (ResourceStatus !== 'DELETE_COMPLETE') found.push({ address, type });
     return found;
   }
 
@@ -122,7 +114,7 @@ export class Stack {
 
   /** Only an update can be canceled. */
   private async cancel(StackName: string, events: EventLog): Promise<void> {
-    const abortSignal = AbortSignal.timeout(this.graceMs);
+    const abortSignal = AbortSignal.timeout(this.job.graceMs);
     try {
       const status = (await this.describe(StackName, abortSignal))?.StackStatus;
       if (status !== 'UPDATE_IN_PROGRESS')

@@ -1,5 +1,6 @@
 import type { Capability } from '@aws-sdk/client-cloudformation';
 import { digestOf, type RunnerJob } from '@brickyard/runner-kit';
+import { endpointOf } from '../aws/client-config';
 import type { Region } from '../aws/session';
 import type { Parameter, Template } from './template';
 
@@ -50,7 +51,7 @@ async function upload(
   // Asked after the upload, which may have been redirected to the bucket's own region.
   const { url } = s3.config.endpointProvider({
     ...{ Bucket, Region: await s3.config.region(), ForcePathStyle: true },
-    Endpoint: job.env['AWS_ENDPOINT_URL_S3'] || job.env['AWS_ENDPOINT_URL'] || undefined,
+    Endpoint: endpointOf(job, 'S3'),
   });
   return `${url.href.replace(/\/$/, '')}/${Key}`;
 }

@@ -1,10 +1,10 @@
 import { readdirSync, readFileSync, statSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { join } from 'node:path';
 import type { Capability } from '@aws-sdk/client-cloudformation';
 import type { Resource } from '@brickyard/contracts';
 import { discover, wantedFiles } from '@brickyard/discovery';
 import { decodeText, type Prop } from '@brickyard/manifest';
-import type { RunnerJob } from '@brickyard/runner-kit';
+import { isSealed, parameterValues, type RunnerJob } from '@brickyard/runner-kit';
 import { isObject, type Json, own, stringifyJson } from '@brickyard/values';
 import { parseDocument } from 'yaml';
 
@@ -28,9 +28,7 @@ export interface Parameter {
 
 /** The same file that publishing has read. */
 export async function readTemplate(job: RunnerJob): Promise<Template> {
-  const { path } = await job.code();
-  const given = statSync(path).isDirectory() ? undefined : basename(path);
-  const folder = given ? dirname(path) : path;
+  const { folder, file: given } = await job.code();
   const present = readdirSync(folder).filter((name) => statSync(join(folder, name)).isFile());
   const names = given ? [given] : wantedFiles('cloudformation', present);
   const files = Object.fromEntries(names.map((name) => [name, textOf(join(folder, name))]));
@@ -40,13 +38,9 @@ export async function readTemplate(job: RunnerJob): Promise<Template> {
   return { body, parameters: props, outputs: Object.keys(outs), ...contentsOf(body) };
 }
 
-/** A parameter that is unset or nil keeps the template's default. */
 export function parametersFor(job: RunnerJob, { parameters }: Template): Parameter[] {
-  const given = Object.entries({ ...job.shared, ...job.props }).filter(([, value]) => value !== null);
-  return given.flatMap(([name, value]) => {
-    const declared = own(parameters, name);
-    if (!declared) return [];
-    if (!declared.sensitive && (job.sealedProps.has(name) || Object.hasOwn(job.shared, name)))
+  return Object.entries(parameterValues(job, parameters)).map(([name, value]) => {
+    if (isSealed(job, name) && !own(parameters, name)?.sensitive)
       job.warn(
         `The parameter ${name} gets a secret but lacks NoEcho, so AWS shows it to whoever may describe the stack.`,
       );
@@ -55,7 +49,7 @@ export function parametersFor(job: RunnerJob, { parameters }: Template): Paramet
       throw new Error(
         `A member of the list ${name} holds a comma, and CloudFormation would split it in two.`,
       );
-    return [{ ParameterKey: name, ParameterValue: items.join(',') }];
+    return { ParameterKey: name, ParameterValue: items.join(',') };
   });
 }
 

@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import type { ToolReport } from '@brickyard/contracts';
 import type { RunnerJob } from '@brickyard/runner-kit';
 
@@ -29,6 +30,11 @@ export interface Executor {
   report(): Promise<ToolReport>;
   /** Throws unless the script exits with 0. Either way, its `outputs.json` is in the workspace afterwards. */
   run(job: RunnerJob, script: Script): Promise<void>;
+}
+
+/** For a container or a Job. A plan that is run again keeps its job's id, and what ran it first may still be stopping. */
+export function uniqueName({ id }: Pick<RunnerJob, 'id'>): string {
+  return `bricks-${id}-${randomBytes(3).toString('hex')}`;
 }
 
 export function outOfMemory(limitMib: number): string {

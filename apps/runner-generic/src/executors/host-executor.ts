@@ -14,7 +14,7 @@ export class HostExecutor implements Executor {
     if (binary === undefined)
       throw new Error("The host executor has no image to take an entrypoint from. Set 'native.command'.");
     const base = filterRecord(job.env, (_value, name) => !Object.hasOwn(job.credentials, name));
-    const env = { HOME: job.env['HOME'] ?? '', ...base, ...variables };
+    const env = { ...base, ...variables };
     await job.run(binary, rest, { title: 'The script', cwd: folders.workspace, env });
   }
 }

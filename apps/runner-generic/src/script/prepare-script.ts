@@ -1,8 +1,8 @@
-import { cpSync, existsSync, mkdirSync, realpathSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { cpSync, existsSync, mkdirSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import type { Stage } from '@brickyard/manifest';
-import type { RunnerJob } from '@brickyard/runner-kit';
-import { filterRecord, type Json, mapRecord, stringifyJson } from '@brickyard/values';
+import { allValues, plainValues, type RunnerJob, sealedValues } from '@brickyard/runner-kit';
+import { type Json, mapRecord, stringifyJson } from '@brickyard/values';
 import type { Folders, Script } from '../executors/executor';
 import { OUTPUTS_FILE } from './outputs-file';
 import { variablesOf } from './variables';
@@ -11,20 +11,17 @@ const DEFAULT_IMAGE = 'busybox:stable';
 
 /** Lays out a script's files and variables. `mounted` is where it will see its folders, if not in place. */
 export async function prepareScript(job: RunnerJob, stage: Stage, mounted?: Folders): Promise<Script> {
-  const { native, props, shared, sealedProps, lastOutputs, credentialsFolder } = job;
-  const path = realpathSync.native((await job.code()).path);
+  const { native, lastOutputs, credentialsFolder } = job;
   const folders = {
-    workspace: statSync(path).isDirectory() ? path : dirname(path),
+    workspace: realpathSync.native((await job.code()).folder),
     given: join(job.workspace, 'given'),
   };
   const seen = mounted ?? folders;
 
   const present = [OUTPUTS_FILE, 'vars.json', 'secrets.json'].map((name) => join(folders.workspace, name));
   for (const stale of present) rmSync(stale, { recursive: true, force: true });
-  const sealed = { ...shared, ...filterRecord(props, (_value, name) => sealedProps.has(name)) };
-  const plain = filterRecord(props, (_value, name) => !sealedProps.has(name));
-  writeJson(join(folders.workspace, 'vars.json'), plain, 0o644);
-  writeJson(join(folders.workspace, 'secrets.json'), sealed, 0o600);
+  writeJson(join(folders.workspace, 'vars.json'), plainValues(job), 0o644);
+  writeJson(join(folders.workspace, 'secrets.json'), sealedValues(job), 0o600);
   mkdirSync(folders.given, { mode: 0o700 });
   writeJson(join(folders.given, 'state.json'), lastOutputs ?? {}, 0o600);
 
@@ -41,12 +38,13 @@ export async function prepareScript(job: RunnerJob, stage: Stage, mounted?: Fold
     BRICKS_STATE_FILE: join(seen.given, 'state.json'),
     ...(lastOutputs && { BRICKS_STATE: Buffer.from(stringifyJson(lastOutputs)).toString('base64') }),
   };
-  const configured = { ...credentials, ...native.env_vars, ...stage.env_vars };
+  // Scripts written for Bluebricks look for their folder in CWD.
+  const configured = { CWD: seen.workspace, ...credentials, ...native.env_vars, ...stage.env_vars };
   return {
     image: qualified(stage.image ?? native.image ?? DEFAULT_IMAGE),
     command: stage.command ?? native.command ?? [],
     args: stage.args ?? native.args ?? [],
-    variables: variablesOf({ configured, props: { ...shared, ...props }, ours }, (line) => job.log(line)),
+    variables: variablesOf({ configured, props: allValues(job), ours }, (line) => job.log(line)),
     folders,
   };
 }

@@ -1,13 +1,5 @@
-import {
-  existsSync,
-  mkdirSync,
-  mkdtempSync,
-  readdirSync,
-  readFileSync,
-  statSync,
-  writeFileSync,
-} from 'node:fs';
-import { dirname, join } from 'node:path';
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { extract } from 'tar';
 import { parse } from 'yaml';
 import type { Helm } from '../helm';
@@ -33,9 +25,8 @@ export async function fetchChart(helm: Helm, saved?: Chart['downloads']): Promis
     const downloads = archivesIn(folder);
     return { folder: await unpack(join(folder, downloads[0]?.name ?? ''), workspace), downloads };
   }
-  const { path } = await helm.job.code();
-  if (path.endsWith('.tgz')) return { folder: await unpack(path, workspace), downloads: [] };
-  const folder = statSync(path).isDirectory() ? path : dirname(path);
+  const { folder, file } = await helm.job.code();
+  if (file?.endsWith('.tgz')) return { folder: await unpack(join(folder, file), workspace), downloads: [] };
   if (!existsSync(join(folder, 'Chart.yaml')))
     throw new Error('There is no Chart.yaml in native.path. Point it at the chart, or set native.chart.');
   if (saved) restore(join(folder, 'charts'), saved);

@@ -1,6 +1,6 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { type RunnerJob, sealedValues } from '@brickyard/runner-kit';
+import { plainValues, type RunnerJob, sealedValues } from '@brickyard/runner-kit';
 import {
   filterRecord,
   isObject,
@@ -21,7 +21,7 @@ export interface Values {
 export function valuesFor(job: RunnerJob, chartFolder: string): Values {
   const accepts = acceptedBy(chartFolder);
   return {
-    plain: filterRecord(job.props, (_value, name) => !job.sealedProps.has(name)),
+    plain: plainValues(job),
     sealed: filterRecord(
       sealedValues(job),
       (_value, name) => !Object.hasOwn(job.shared, name) || accepts(name),

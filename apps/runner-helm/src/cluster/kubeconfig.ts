@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { delimiter, dirname, isAbsolute, resolve } from 'node:path';
-import { type RunnerJob, targetText } from '@brickyard/runner-kit';
+import { attempt, type RunnerJob, targetText } from '@brickyard/runner-kit';
 import { type Json, own } from '@brickyard/values';
 import { parse } from 'yaml';
 import { z } from 'zod';
@@ -47,14 +47,7 @@ export function accessOf(job: RunnerJob): Access {
 
 /** Today's credentials for a server that was recorded earlier, if the job has any. */
 export function accessTo(server: string, job: RunnerJob): Access | undefined {
-  const attempt = <T>(read: () => T): T | undefined => {
-    try {
-      return read();
-    } catch {
-      // What was recorded still serves.
-      return undefined;
-    }
-  };
+  // If none can be read, what was recorded still serves.
   const chosen = attempt(() => accessOf(job));
   if (chosen?.cluster.server === server) return chosen;
   const configs = attempt(() => kubeconfigsOf(job)) ?? [];

@@ -1,4 +1,5 @@
 import type { AttributeChange } from '@brickyard/contracts';
+import { attributePath } from '@brickyard/runner-kit';
 import { isObject, type Json, own, sameValue } from '@brickyard/values';
 
 type Side = Json | undefined;
@@ -36,7 +37,7 @@ function membersOf({ last, live, next }: Sides, path: string): [string, Sides][]
   if (rendered.every((side) => isObject(side))) {
     const member = (side: Side, key: string): Side => (isObject(side) ? own(side, key) : undefined);
     members = [...new Set(rendered.flatMap((side) => Object.keys(side)))].map((key) => [
-      /^[A-Za-z_][\w-]*$/.test(key) ? `${path && `${path}.`}${key}` : `${path}[${JSON.stringify(key)}]`,
+      attributePath(path, key),
       { last: member(last, key), live: member(live, key), next: member(next, key) },
     ]);
   } else if (rendered.every((side) => Array.isArray(side)))
@@ -60,7 +61,7 @@ function itemsOf({ last, live, next }: Sides, rendered: Json[][], path: string):
     });
   }
   return Array.from({ length: Math.max(0, ...rendered.map((items) => items.length)) }, (_item, index) => [
-    `${path}[${index}]`,
+    attributePath(path, index),
     { last: list(last)[index], live: list(live)[index], next: list(next)[index] },
   ]);
 }

@@ -1,8 +1,9 @@
 import fc from 'fast-check';
-import { objectsIn } from '../release/objects';
+import { type KubeObject, objectsIn } from '../release/objects';
 import { objectChanges } from './object-changes';
 
-const pod = (spec: unknown): any => ({ apiVersion: 'v1', kind: 'Pod', metadata: { name: 'p' }, spec });
+const pod = (spec: unknown) =>
+  ({ apiVersion: 'v1', kind: 'Pod', metadata: { name: 'p', namespace: 'n' }, spec }) as KubeObject;
 const paths = (last: unknown, live: unknown, next = last) =>
   objectChanges('n', { objects: [pod(last)], live: [pod(live)] }, [pod(next)], () => undefined).flatMap(
     ({ attributes }) => attributes.map(({ path }) => path),
@@ -56,6 +57,13 @@ test("a Secret's data never shows, in either field, and a kept object is not del
     { address: 'n/Secret/s', attributes: [{ path: 'data.a', before: '(sensitive)', after: '(sensitive)' }] },
   ]);
   expect(warnings).toEqual([expect.stringContaining('n/Pod/k stays')]);
+});
+
+test('a cluster-wide object is found whatever namespace its chart gives it', () => {
+  const live = { apiVersion: 'rbac.authorization.k8s.io/v1', kind: 'ClusterRole', metadata: { name: 'r' } };
+  const objects = [{ ...live, metadata: { name: 'r', namespace: 'kube-system' } }];
+  const changes = (wanted: KubeObject[]) => objectChanges('n', { objects, live: [live] }, wanted, jest.fn());
+  expect([changes(objects), changes([])]).toMatchObject([[], [{ action: 'delete' }]]);
 });
 
 test('a manifest is read as Kubernetes reads it', () => {

@@ -1,6 +1,6 @@
 import type { ResourceChange } from '@brickyard/contracts';
 import { type JsonObject, SEALED_TEXT } from '@brickyard/values';
-import { asStored, identityOf, isKept, type KubeObject, resourceOf } from '../release/objects';
+import { asStored, isKept, kindOf, type KubeObject, resourceOf } from '../release/objects';
 import type { Revision } from '../release/release';
 import { differences } from './attribute-changes';
 
@@ -11,8 +11,14 @@ export function objectChanges(
   wanted: KubeObject[],
   warn: (message: string) => void,
 ): ResourceChange[] {
+  // A chart may give a cluster-wide object any namespace, which the cluster drops.
+  const clusterWide = new Set(from?.live.filter(({ metadata }) => !metadata['namespace']).map(kindOf));
+  const identityOf = (object: KubeObject): string => {
+    const within = clusterWide.has(kindOf(object)) ? '' : object.metadata['namespace'] || namespace;
+    return [kindOf(object), within, object.metadata.name].join('/');
+  };
   const index = (objects: KubeObject[] = []): Map<string, KubeObject> =>
-    new Map(objects.map((object) => [identityOf(object, namespace), object]));
+    new Map(objects.map((object) => [identityOf(object), object]));
   const [last, live, next] = [index(from?.objects), index(from?.live), index(wanted)];
   const changes: ResourceChange[] = [];
   for (const [identity, object] of next) {

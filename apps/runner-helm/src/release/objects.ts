@@ -29,10 +29,9 @@ export function objectsAmong(value: unknown): KubeObject[] {
   return isObject(value['metadata']) && value['metadata']['name'] ? [value as KubeObject] : [];
 }
 
-/** The same for two versions of one API group. A cluster-wide object counts as in the release's namespace. */
-export function identityOf({ apiVersion, kind, metadata }: KubeObject, namespace: string): string {
-  const group = String(apiVersion).includes('/') ? apiVersion.split('/')[0] : '';
-  return [group, kind, metadata['namespace'] || namespace, metadata.name].join('/');
+/** The same for two versions of one API group. */
+export function kindOf({ apiVersion, kind }: KubeObject): string {
+  return `${String(apiVersion).includes('/') ? apiVersion.split('/')[0] : ''}/${kind}`;
 }
 
 export function resourceOf({ kind, metadata }: KubeObject, namespace: string): Resource {

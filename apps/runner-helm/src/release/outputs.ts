@@ -1,6 +1,6 @@
 import { messageOf } from '@brickyard/contracts';
 import { evaluate, parse, type Reference, references } from '@brickyard/expr';
-import type { Outputs, RunnerJob } from '@brickyard/runner-kit';
+import { allValues, isSealed, type Outputs, type RunnerJob } from '@brickyard/runner-kit';
 import {
   hasUnknown,
   isObject,
@@ -20,7 +20,7 @@ import type { Revision } from './release';
 export function outputsOf(job: RunnerJob, place: Place, revision: Revision | undefined): Outputs {
   const defaults = mapRecord(job.artifact.props, (prop) => prop.default ?? null);
   const scope = {
-    Props: overlaid(defaults, { ...job.shared, ...job.props }),
+    Props: overlaid(defaults, allValues(job)),
     Release: { name: place.release, namespace: place.namespace, revision: revision?.number ?? UNKNOWN },
     Resources: revision ? byKindAndName(revision) : UNKNOWN,
   };
@@ -43,15 +43,13 @@ export function outputsOf(job: RunnerJob, place: Place, revision: Revision | und
   return { outputs, sensitive };
 }
 
-function reachesSecret({ sealedProps, shared, artifact }: RunnerJob, { root, path }: Reference): boolean {
+function reachesSecret(job: RunnerJob, { root, path }: Reference): boolean {
   const [first] = path;
   if (root === 'Resources') return first === undefined || (first === 'Secret' && path[3] !== 'name');
   if (root !== 'Props') return false;
-  const isSealed = (name: string): boolean =>
-    sealedProps.has(name) || Object.hasOwn(shared, name) || own(artifact.props, name)?.sensitive === true;
-  return (
-    first === undefined ? [...sealedProps, ...Object.keys(shared), ...Object.keys(artifact.props)] : [first]
-  ).some(isSealed);
+  const { props: declared } = job.artifact;
+  const names = first === undefined ? Object.keys({ ...declared, ...allValues(job) }) : [first];
+  return names.some((name) => isSealed(job, name) || own(declared, name)?.sensitive === true);
 }
 
 function byKindAndName({ live }: Revision): ValueObject {

@@ -47,10 +47,7 @@ export class Release {
 
   async latest(): Promise<Revision | undefined> {
     // `status` prints an error for a release that is not there, which would alarm a reader of the log.
-    const filter = `--filter=^${this.place.release.replaceAll('.', '\\.')}$`;
-    const states = ['--deployed', '--failed', '--pending', '--uninstalling', '--superseded'];
-    if (!(await this.helm.run('list', [filter, '--short', ...states, ...this.where])).trim())
-      return undefined;
+    if (!(await this.exists())) return undefined;
     const text = await this.run('status', [
       '--output=json',
       ...(this.helm.isVersion3 ? ['--show-resources'] : []),
@@ -137,8 +134,16 @@ export class Release {
   }
 
   async uninstall(): Promise<void> {
+    // `--ignore-not-found` would also take a refusal to read the release for its absence.
+    if (!(await this.exists())) return;
     this.helm.job.log(`Uninstalling ${describePlace(this.place)}.`);
-    await this.run('uninstall', ['--ignore-not-found', ...this.waiting()]);
+    await this.run('uninstall', this.waiting());
+  }
+
+  private async exists(): Promise<boolean> {
+    const filter = `--filter=^${this.place.release.replaceAll('.', '\\.')}$`;
+    const states = ['--deployed', '--failed', '--pending', '--uninstalling', '--superseded'];
+    return (await this.helm.run('list', [filter, '--short', ...states, ...this.where])).trim() !== '';
   }
 
   private waiting(): string[] {

@@ -56,7 +56,7 @@ export class Initializer {
   /** Only bookkeeping and links into the provider cache. A downloaded module may have needed credentials. */
   private remember(folder: string, keys: (string | undefined)[]): void {
     if (keys[0] === undefined) return;
-    const paths = listFiles(folder, undefined, DATA_FOLDER);
+    const paths = listFiles(folder, DATA_FOLDER);
     const isShareable = (path: string): boolean =>
       /^\.terraform\/(terraform\.tfstate|modules\/modules\.json|providers(\/[^/]+){5})$/.test(path);
     if (!paths.every(isShareable)) return;

@@ -13,13 +13,23 @@ import { dirname, join } from 'node:path';
 export type KeptFile =
   { path: string; content: Uint8Array; executable: boolean } | { path: string; link: string };
 
-/** The files and links below a folder, relative to it. Folders named `skipped` are not entered. */
-export function listFiles(root: string, skipped?: string, below = ''): string[] {
+/** The files and links below a folder, relative to it. */
+export function listFiles(root: string, below = ''): string[] {
   return readdirSync(join(root, below), { withFileTypes: true }).flatMap((entry) => {
     const path = join(below, entry.name);
-    if (entry.isDirectory()) return entry.name === skipped ? [] : listFiles(root, skipped, path);
+    if (entry.isDirectory()) return listFiles(root, path);
     return entry.isFile() || entry.isSymbolicLink() ? [path] : [];
   });
+}
+
+/** Returns a function that lists the files which have been made or written below a folder since. */
+export function watchFiles(root: string): () => string[] {
+  const stampOf = (path: string): string => {
+    const { ino, size, ctimeNs } = lstatSync(join(root, path), { bigint: true });
+    return `${ino} ${size} ${ctimeNs}`;
+  };
+  const stamps = new Map(listFiles(root).map((path) => [path, stampOf(path)]));
+  return () => listFiles(root).filter((path) => stamps.get(path) !== stampOf(path));
 }
 
 export function keepFiles(root: string, paths: string[]): KeptFile[] {

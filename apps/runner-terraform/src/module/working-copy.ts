@@ -1,9 +1,15 @@
-import { existsSync, readFileSync, rmSync, statSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { devNull } from 'node:os';
-import { dirname, isAbsolute, join } from 'node:path';
-import { type RunnerJob, ToolFailure, type ToolOptions, type ToolResult } from '@brickyard/runner-kit';
+import { isAbsolute, join } from 'node:path';
+import {
+  type RunnerJob,
+  sealedValues,
+  ToolFailure,
+  type ToolOptions,
+  type ToolResult,
+} from '@brickyard/runner-kit';
 import { filterRecord, type Json, mapLeaves } from '@brickyard/values';
-import type { Binaries, Binary } from '../binaries';
+import { type Binaries, type Binary, NO_CALLING_HOME } from '../binaries';
 import type { Initializer } from '../init/initializer';
 import { withoutValues } from '../plan/log-filter';
 import { type Backend, chooseBackend } from '../state/backend';
@@ -49,8 +55,7 @@ export class WorkingCopy {
     equipment: Equipment,
     work: (copy: WorkingCopy) => Promise<T>,
   ): Promise<T> {
-    const [binary, { root, path }] = await Promise.all([equipment.binaries.choose(job.native), job.code()]);
-    const folder = statSync(path).isDirectory() ? path : dirname(path);
+    const [binary, { root, folder }] = await Promise.all([equipment.binaries.choose(job.native), job.code()]);
     const facts = await readModuleFacts(job.native.type, folder);
     const backend = await chooseBackend(job, facts.backend);
     const managed = backend.kind === 'managed';
@@ -63,7 +68,7 @@ export class WorkingCopy {
         (_value, name) => !OUR_VARIABLES.test(name) && !(managed && /^TF_HTTP_/.test(name)),
       ),
       ...(equipment.cliConfig !== undefined && { TF_CLI_CONFIG_FILE: equipment.cliConfig }),
-      ...{ CHECKPOINT_DISABLE: '1', TF_IN_AUTOMATION: '1', TF_INPUT: '0' },
+      ...{ ...NO_CALLING_HOME, TF_IN_AUTOMATION: '1', TF_INPUT: '0' },
       TF_PLUGIN_CACHE_DIR: equipment.initializer.providerCache,
       // Otherwise a module without a lock file downloads again, over a provider that another job is running.
       TF_PLUGIN_CACHE_MAY_BREAK_DEPENDENCY_LOCK_FILE: 'true',
@@ -138,8 +143,7 @@ export class WorkingCopy {
   private writeVariables(): void {
     const { job, layout } = this;
     const shared = filterRecord(job.shared, (_value, name) => layout.facts.variables.has(name));
-    const sealed = { ...shared, ...filterRecord(job.props, (_value, name) => job.sealedProps.has(name)) };
-    this.concealAsWritten(Object.values(sealed));
+    this.concealAsWritten(sealedValues(job));
     writePrivate(join(layout.folder, VARS_FILE), tfvars({ ...shared, ...job.props }));
   }
 

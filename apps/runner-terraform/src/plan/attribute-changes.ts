@@ -1,4 +1,5 @@
 import type { AttributeChange } from '@brickyard/contracts';
+import { attributePath } from '@brickyard/runner-kit';
 import { isObject, type Json, own, sameValue, SEALED_TEXT, UNKNOWN_TEXT } from '@brickyard/values';
 
 /** A `change` of Terraform's plan JSON. The three masks mirror the values, with `true` where they apply. */
@@ -80,10 +81,7 @@ function descend(sides: Sides, key: Key): Sides {
 }
 
 function pathText(path: Key[]): string {
-  const parts = path.map((key) =>
-    typeof key === 'string' && /^[A-Za-z_][\w-]*$/.test(key) ? `.${key}` : `[${JSON.stringify(key)}]`,
-  );
-  return parts.join('').replace(/^\./, '');
+  return path.reduce<string>(attributePath, '');
 }
 
 function isWithin(path: string, outer: string): boolean {

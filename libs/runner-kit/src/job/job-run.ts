@@ -129,6 +129,7 @@ export class JobRun {
       job.action === 'apply'
         ? await premises.runner.apply(job)
         : await premises.runner.destroy(job).then(() => ({ outputs: {}, resources: [] }));
+    await state.requireWithinLimit();
     const outputs = await this.seal(applied);
     const resources = maskResources(applied.resources, secrets.masker);
     return { outcome: 'applied', outputs, resources, warnings: this.maskedWarnings() };
@@ -139,6 +140,7 @@ export class JobRun {
     const plan = await (job.action === 'plan' ? runner.plan(job) : runner.planDestroy(job));
     const outputs = await this.seal(plan);
     for (const value of plan.hidden ?? []) this.secrets.masker.add(value);
+    await this.secrets.masker.prepare();
     const identity = planIdentity(this.job.runId, job.step);
     return {
       outcome: 'planned',
@@ -152,11 +154,13 @@ export class JobRun {
 
   private async seal(given: Outputs): Promise<ValueObject> {
     const { masker } = this.secrets;
+    await masker.prepare();
     const { clear, secret } = sortOutputs(given, this.job.artifact.outs, this.secrets.given);
     if (Object.keys(secret).length === 0) return clear;
     const { values } = await this.lease.ask(jobs.seal, { ...this.lease.lease, values: secret });
     // A diff or an error may quote a sensitive output.
     for (const value of Object.values(secret)) masker.add(value);
+    await masker.prepare();
     return { ...clear, ...values };
   }
 

@@ -10,10 +10,10 @@ export type OpenValues = Omit<Release, 'opened' | 'openedOutputs' | 'dataKey'>;
 
 /** What the secret-store opens for a job. It is asked once, and only if the job needs something of it. */
 export class JobSecrets {
-  /** All that is kept out of logs, errors and plans. */
-  readonly masker: Masker = new Masker();
-  /** The part of it that seals an output: what the step's tool is given, or was last time. */
-  readonly given: Masker = new Masker(this.masker);
+  /** What seals an output: all that the step's tool is given, or was last time. */
+  readonly given: Masker = new Masker();
+  /** That, and all else that is kept out of logs, errors and plans. */
+  readonly masker: Masker = new Masker(this.given);
   private released: Promise<Release> | undefined;
 
   constructor(
@@ -37,7 +37,7 @@ export class JobSecrets {
   }
 
   private release(): Promise<Release> {
-    return (this.released ??= this.lease.ask(jobs.release, this.lease.lease).then(({ box }) => {
+    return (this.released ??= this.lease.ask(jobs.release, this.lease.lease).then(async ({ box }) => {
       const release = decodeFrame(openBox(this.recipient, box, this.job.id)) as Release;
       for (const secret of release.opened) this.given.add(secret);
       // Only a script is handed its last outputs. For another tool, a host name inside a sensitive output
@@ -47,6 +47,7 @@ export class JobSecrets {
       for (const integration of release.integrations) maskIntegration(this.given, integration);
       for (const [name, value] of Object.entries(release.storage?.settings ?? {}))
         maskSetting(this.given, name === 'key' || name === 'prefix' ? 'location' : name, value);
+      await this.masker.prepare();
       return release;
     }));
   }

@@ -1,9 +1,12 @@
-import { LEASE_LOST, Refusal } from '@brickyard/contracts';
+import { LEASE_LOST, MAX_STATE_BYTES, Refusal } from '@brickyard/contracts';
 import { UNKNOWN } from '@brickyard/values';
 import fc from 'fast-check';
 import { Masker } from '../masking/masker';
+import { savePlan } from '../plan/saved-plan';
+import { JobState } from '../state/job-state';
 import { defaultName } from './default-name';
 import { HeldLease } from './held-lease';
+import { variableOf } from './inputs';
 import { JobLog } from './job-log';
 import { maskChanges, sortOutputs } from './results';
 
@@ -105,6 +108,27 @@ describe('results', () => {
       { address: 'a["***"]', attributes: [{ before: '(sensitive)', after: '(sensitive)' }, attributes[1]] },
     ]);
   });
+});
+
+test('a state past its limit is stored before it is refused, and such a plan is refused', async () => {
+  const large = Buffer.alloc(MAX_STATE_BYTES + 1);
+  const spool = { put: jest.fn(), send: jest.fn() };
+  const job = { action: 'apply', environment: { id: 'e1' }, stateKey: 'net' };
+  const parts = [job, {}, { dataKey: async () => Buffer.alloc(32) }, spool, ''];
+  const state = new JobState(...(parts as unknown as ConstructorParameters<typeof JobState>));
+  await state.write(large.subarray(0, 1));
+  await state.requireWithinLimit();
+  await state.write(large);
+  await expect(state.requireWithinLimit()).rejects.toThrow('limited to 256 MiB');
+  expect(spool.send).toHaveBeenCalledTimes(2);
+  expect(() => savePlan({ large })).toThrow('limited to 255 MiB');
+});
+
+test("an integration's variable beats the runner's, under any of its names", () => {
+  const credentials = { AWS_DEFAULT_REGION: 'integration' };
+  const env = { AWS_REGION: 'runner', ...credentials };
+  expect(variableOf({ credentials, env }, 'AWS_REGION', 'AWS_DEFAULT_REGION')).toBe('integration');
+  expect(variableOf({ credentials: {}, env }, 'AWS_REGION', 'AWS_DEFAULT_REGION')).toBe('runner');
 });
 
 describe('a default name', () => {

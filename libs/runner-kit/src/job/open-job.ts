@@ -1,17 +1,19 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { mkdirSync, statSync, writeFileSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 import { decrypt } from '@brickyard/cipher';
 import { type Job, jobs, packages, planIdentity } from '@brickyard/contracts';
 import { filterRecord, hasSealed } from '@brickyard/values';
-import type { RunnerJob, StepState } from '../runner';
+import { maskPassedOn } from '../masking/credentials';
+import type { Code, RunnerJob, StepState } from '../runner';
 import { runTool, type ToolSurroundings } from '../tools/run-tool';
 import { ToolOutput } from '../tools/tool-output';
 import type { ArchiveCache } from '../workspace/archive-cache';
+import { shortPathTo } from '../workspace/short-path';
 import { defaultName } from './default-name';
 import type { HeldLease } from './held-lease';
 import type { JobSecrets, OpenValues } from './job-secrets';
 
-export interface JobParts extends Omit<ToolSurroundings, 'env' | 'cwd' | 'masker'> {
+interface JobParts extends Omit<ToolSurroundings, 'env' | 'cwd' | 'masker'> {
   lease: HeldLease;
   secrets: JobSecrets;
   state: StepState;
@@ -23,19 +25,20 @@ export interface JobParts extends Omit<ToolSurroundings, 'env' | 'cwd' | 'masker
 
 /** Opens a job's values and furnishes its workspace: the job as its runner sees it. */
 export async function openJob(job: Job, parts: JobParts): Promise<RunnerJob> {
-  const { lease, secrets, workspace, signal, write } = parts;
+  const { lease, secrets, workspace, signal, graceMs, write } = parts;
   const { masker } = secrets;
   const { id, action, step, stateKey, environment, artifact } = job;
   if (!artifact.native) throw new Error(`${artifact.name} is not an artifact.`);
+  maskPassedOn(secrets.given, parts.allowedEnv);
   const { props, shared, target, lastOutputs, integrations, storage } = await secrets.values();
 
-  const home = join(workspace, 'home');
+  mkdirSync(join(workspace, 'home'), { mode: 0o700 });
+  const home = shortPathTo(join(workspace, 'home'), workspace);
   const credentialsFolder = join(workspace, 'credentials');
-  mkdirSync(home, { mode: 0o700 });
   const credentials = deliver(integrations, credentialsFolder);
   const env = { ...parts.allowedEnv, ...credentials, HOME: home, TMPDIR: home };
-  let code: ReturnType<RunnerJob['code']> | undefined;
-  const unpack = async (): ReturnType<RunnerJob['code']> => {
+  let code: Promise<Code> | undefined;
+  const unpack = async (): Promise<Code> => {
     if (!artifact.code) throw new Error(`${artifact.name} was published without code.`);
     const { digest, path } = artifact.code;
     const root = join(workspace, 'code');
@@ -44,12 +47,15 @@ export async function openJob(job: Job, parts: JobParts): Promise<RunnerJob> {
       root,
       async () => (await lease.ask(packages.archive, { digest })).archive,
     );
-    return { root, path: join(root, path) };
+    const named = join(root, path);
+    return statSync(named).isDirectory()
+      ? { root, folder: named }
+      : { root, folder: dirname(named), file: basename(named) };
   };
 
   return {
     ...{ id, action, step, stateKey, environment, artifact, native: artifact.native },
-    ...{ props, target, lastOutputs, credentials, credentialsFolder, env, workspace, signal },
+    ...{ props, target, lastOutputs, credentials, credentialsFolder, env, workspace, signal, graceMs },
     sealedProps: new Set(Object.keys(filterRecord(job.values.props, hasSealed))),
     shared: filterRecord(shared, (_value, name) => !Object.hasOwn(props, name)),
     storage: storage ?? (job.storage === 'own' ? 'own' : 'managed'),
@@ -61,8 +67,10 @@ export async function openJob(job: Job, parts: JobParts): Promise<RunnerJob> {
       const [key, saved] = await Promise.all([secrets.dataKey(), lease.ask(jobs.savedPlan, lease.lease)]);
       return decrypt(key, saved.ciphertext, planIdentity(job.runId, step));
     },
-    run: (binary, args, options) =>
-      runTool(binary, args, options ?? {}, { ...parts, masker, env, cwd: workspace }),
+    async run(binary, args, options = {}) {
+      await masker.prepare();
+      return runTool(binary, args, options, { ...parts, masker, env, cwd: workspace });
+    },
     log: (line) => write(masker.text(`${line}\n`)),
     async logStream(chunks) {
       const output = new ToolOutput(masker, write);

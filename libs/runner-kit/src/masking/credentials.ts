@@ -9,6 +9,8 @@ const PLACES =
 /** The fixed parts of a Google key file and of a kubeconfig. */
 const FILE_SETTINGS =
   /^(type|client_email|universe_domain|(auth|token)_uri|\w+_cert_url|apiVersion|kind|name|cluster|user|server|current-context|command|preferences)$/;
+const CREDENTIAL = /(SECRET|TOKEN|PASSWORD|PASSPHRASE|CREDENTIALS|_KEY)$/i;
+const URL_WITH_PASSWORD = /:\/\/[^/:]*:[^/]+@/;
 const SETTING_LINE = /^[\s-]*([\w.-]+)\s*(?::(?=\s|$)|=(?!=|$))\s*(.*?)\s*$/;
 
 /** Adds a setting of an integration or a storage, unless it is a plain one. */
@@ -23,16 +25,25 @@ export function maskSetting(masker: Masker, name: string, value: Json, inFile = 
 
 export function maskIntegration(masker: Masker, { type, variables, files }: IntegrationContent): void {
   const wellKnown = type !== 'custom';
-  for (const [name, value] of Object.entries(variables)) {
-    if (wellKnown && value.trimStart().startsWith('{')) maskDocument(masker, value);
-    else maskSetting(masker, name, value);
-  }
+  for (const [name, value] of Object.entries(variables))
+    (wellKnown ? maskVariable : maskSetting)(masker, name, value);
   for (const base64 of Object.values(files)) {
     const text = Buffer.from(base64, 'base64').toString();
     masker.addWhole(base64);
     if (!wellKnown) masker.add(text);
     maskDocument(masker, text);
   }
+}
+
+/** Of the runner's own variables that tools see, most are plain. So a name must say that it is a credential. */
+export function maskPassedOn(masker: Masker, env: Readonly<Record<string, string>>): void {
+  for (const [name, value] of Object.entries(env))
+    if (CREDENTIAL.test(name) || URL_WITH_PASSWORD.test(value)) maskVariable(masker, name, value);
+}
+
+function maskVariable(masker: Masker, name: string, value: string): void {
+  if (value.trimStart().startsWith('{')) maskDocument(masker, value);
+  else maskSetting(masker, name, value);
 }
 
 /** A credentials file in JSON, YAML or INI: the whole, and each setting that is not plain. */

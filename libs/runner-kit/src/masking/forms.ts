@@ -1,4 +1,5 @@
 import { isObject, type Json, parseJson, stringifyJson } from '@brickyard/values';
+import { attempt } from '../attempt';
 
 /** Anything shorter would turn up in output by chance. */
 export const SHORTEST_SECRET = 6;
@@ -23,11 +24,13 @@ export function fragmentsOf(secret: Json, found = new Set<string>(), depth = 0):
 }
 
 /** Every spelling in which a tool is likely to print a text. */
-export function spellingsOf(text: string): string[] {
-  if (/^\w*$/.test(text)) return [text, ...base64Spellings(text)];
-  const escaped = jsonSpellings(text);
-  const encoded = [...new Set([text, ...escaped])].flatMap(base64Spellings);
-  return [...new Set([text, ...escaped, ...urlSpellings(text), ...encoded])];
+export function* spellingsOf(text: string): Generator<string> {
+  const isWord = /^\w*$/.test(text);
+  for (const escaped of isWord ? [text] : new Set([text, ...jsonSpellings(text)])) {
+    yield escaped;
+    yield* new Set(base64Spellings(escaped));
+  }
+  if (!isWord) yield* urlSpellings(text);
 }
 
 function leavesOf(value: Json): Json[] {
@@ -51,18 +54,17 @@ function jsonSpellings(text: string): string[] {
 }
 
 /** Encoders differ in what they leave alone, in how they write a space, and in the case of hex digits. */
-function urlSpellings(text: string): string[] {
+function* urlSpellings(text: string): Generator<string> {
   // Through bytes, since the encoders throw on half a surrogate pair.
   const whole = Buffer.from(text).toString();
   const component = encodeURIComponent(whole);
   const strict = component.replace(/[!'()*]/g, (char) => `%${char.charCodeAt(0).toString(16).toUpperCase()}`);
   const form = strict.replaceAll('%2A', '*').replaceAll('~', '%7E');
   const urls = new Set([component, strict, form, strict.replaceAll('%2F', '/'), encodeURI(whole)]);
-  return [...urls].flatMap((url) => [
-    url,
-    url.replaceAll('%20', '+'),
-    url.replace(/%(?:[A-F].|.[A-F])/g, (code) => code.toLowerCase()),
-  ]);
+  for (const url of urls) {
+    const lowerCase = url.replace(/%(?:[A-F].|.[A-F])/g, (code) => code.toLowerCase());
+    yield* new Set([url, url.replaceAll('%20', '+'), lowerCase]);
+  }
 }
 
 /** Inside a longer encoded text, only the characters that no neighbouring byte has a share in are certain. */
@@ -77,12 +79,4 @@ function base64Spellings(text: string): string[] {
     encoded,
     encoded.replaceAll('+', '-').replaceAll('/', '_'),
   ]);
-}
-
-function attempt<T>(read: () => T): T | undefined {
-  try {
-    return read();
-  } catch {
-    return undefined;
-  }
 }

@@ -1,9 +1,10 @@
+import type { Json } from '@brickyard/values';
 import fc from 'fast-check';
-import { maskIntegration } from './credentials';
+import { maskIntegration, maskPassedOn } from './credentials';
 import { Masker } from './masker';
 
 const seeded = { seed: 20261220, numRuns: 120 };
-const maskerOf = (...secrets: any[]) => {
+const maskerOf = (...secrets: Json[]) => {
   const masker = new Masker();
   secrets.forEach((secret) => masker.add(secret));
   return masker;
@@ -95,6 +96,25 @@ test('a stream that ends in the middle of a secret hides what it has of it', () 
   expect(inChunks(maskerOf('sesame-street'), 'open sesame-s', [4])).toBe('open ***');
 });
 
+test('learning lets other work run, and a search in the meantime misses nothing', async () => {
+  const narrower = maskerOf('first secret');
+  const masker = new Masker(narrower);
+  masker.add('second secret');
+  let now = 0;
+  const clock = jest.spyOn(performance, 'now').mockImplementation(() => (now += 8));
+  try {
+    let prepared = false;
+    const preparing = masker.prepare().then(() => (prepared = true));
+    await new Promise(setImmediate);
+    expect(prepared).toBe(false);
+    expect(masker.text('first%20secret, second%20secret')).toBe('***, ***');
+    await preparing;
+  } finally {
+    clock.mockRestore();
+  }
+  expect(narrower.text('first secret, second secret')).toBe('***, second secret');
+});
+
 test('a secret is found in keys, members and numbers', () => {
   const masker = maskerOf('12345678');
   expect([{ a: [{ x12345678: 1 }] }, [912345678], { a: 'b' }].map((value) => masker.finds(value))).toEqual([
@@ -121,4 +141,18 @@ test("an integration's credentials are secret, and its plain settings are not", 
   expect(masker.text(`${plain} key-one,key-two,key-three,key-four,key-five`)).toBe(
     `${plain} ***,***,***,***,***`,
   );
+});
+
+test("of the runner's own variables, credentials and a proxy's password are secret", () => {
+  const masker = new Masker();
+  maskPassedOn(masker, {
+    PATH: '/usr/bin',
+    AWS_ROLE_SESSION_NAME: 'deployer',
+    AWS_SECRET_ACCESS_KEY: 'key-one',
+    HTTPS_PROXY: 'http://me:key-two@proxy:3128',
+    HTTP_PROXY: 'http://proxy:3128',
+    GOOGLE_CREDENTIALS: '{"project_id": "my-project", "private_key": "key-three"}',
+  });
+  const plain = '/usr/bin deployer http://proxy:3128 my-project';
+  expect(masker.text(`${plain} key-one,key-two,key-three`)).toBe(`${plain} ***,***,***`);
 });

@@ -1,13 +1,15 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { isObject, type Json, Sealed, Unknown, type Value } from '@brickyard/values';
 import { fragmentsOf, SHORTEST_SECRET, spellingsOf } from './forms';
 import { LONGEST_PATTERN, PatternSet } from './pattern-set';
 
-export const MASK = '***';
+const MASK = '***';
 /** Encoders break base64 into lines of 60, 64 or 76 characters. */
 const WRAP_WIDTH = 60;
 const FULL_LINE = new RegExp(`^[\\w+/-]{${WRAP_WIDTH}}$`);
 /** Enough of what a stream has passed on to see a match that began in it. */
 const HISTORY = 2 * LONGEST_PATTERN;
+const TURN_MS = 20;
 
 interface Findings {
   /** 1 for each character that belongs to a secret. */
@@ -16,7 +18,15 @@ interface Findings {
   openFrom: number;
 }
 
-export interface MaskedStream {
+/** A text as it was printed, or as it was before a tool broke it into lines. */
+interface View {
+  patterns: PatternSet;
+  view: string;
+  /** Where a position of the view is in the text. */
+  origin(at: number): number;
+}
+
+interface MaskedStream {
   /** Returns the masked text that is now safe to pass on. */
   push(chunk: string): string;
   end(): string;
@@ -26,32 +36,40 @@ export interface MaskedStream {
 export class Masker {
   private readonly fragments = new Set<string>();
   private patterns: PatternSet | undefined;
+  /** Secrets that are not yet patterns, each as work that can pause. */
+  private readonly unlearned: Iterator<void>[] = [];
 
-  /** `wider` learns every secret that this one does. */
-  constructor(private readonly wider?: Masker) {}
+  /** It also finds all that `narrower` does. */
+  constructor(private readonly narrower?: Masker) {}
 
   add(secret: Json): void {
-    for (const fragment of fragmentsOf(secret)) this.addWhole(fragment);
+    this.unlearned.push(this.learning(() => fragmentsOf(secret)));
   }
 
   /** Adds a text without its lines and leaves. */
   addWhole(text: string): void {
-    if (text.length < SHORTEST_SECRET || this.fragments.has(text)) return;
-    this.fragments.add(text);
-    this.patterns = undefined;
-    this.wider?.addWhole(text);
+    this.unlearned.push(this.learning(() => [text]));
+  }
+
+  /**
+   * Learns what was added a little at a time. A search would do it all at once, and the seconds that a large secret
+   * takes would hold up the renewal of every lease in the process.
+   */
+  async prepare(): Promise<void> {
+    await this.narrower?.prepare();
+    while (!this.learnFor(TURN_MS)) await nextTurn();
   }
 
   /** Whether a secret is anywhere in a value, its keys included. */
   finds(value: Value): boolean {
-    if (this.fragments.size === 0 || value instanceof Unknown || value instanceof Sealed) return false;
+    if (this.isEmpty || value instanceof Unknown || value instanceof Sealed) return false;
     if (Array.isArray(value)) return value.some((item) => this.finds(item));
     if (isObject(value)) return Object.entries(value).some((entry) => this.finds(entry));
-    return this.search(String(value)).hidden.includes(1);
+    return this.viewsOf(String(value)).some(({ patterns, view }) => !patterns.matches(view).next().done);
   }
 
   text(text: string): string {
-    return this.fragments.size === 0 ? text : render(text, this.search(text).hidden, 0, text.length);
+    return this.isEmpty ? text : render(text, this.search(text).hidden, 0, text.length);
   }
 
   /** Masks text that arrives in chunks, holding back only an ending that may begin a secret. */
@@ -59,7 +77,7 @@ export class Masker {
     let kept = '';
     let passed = 0;
     const advance = (chunk: string, last: boolean): string => {
-      if (this.fragments.size === 0) return chunk;
+      if (this.isEmpty) return chunk;
       const text = kept + chunk;
       const { hidden, openFrom } = this.search(text);
       // A tool that dies halfway through printing a secret leaves its beginning.
@@ -73,26 +91,61 @@ export class Masker {
     return { push: (chunk) => advance(chunk, false), end: () => advance('', true) };
   }
 
+  private get isEmpty(): boolean {
+    return this.patternSets().length === 0;
+  }
+
+  private patternSets(): PatternSet[] {
+    this.learnFor(Infinity);
+    return [...(this.narrower?.patternSets() ?? []), ...(this.patterns ? [this.patterns] : [])];
+  }
+
+  /** Returns whether all is learned. */
+  private learnFor(ms: number): boolean {
+    const end = performance.now() + ms;
+    while (this.unlearned.length > 0 && performance.now() < end)
+      if (this.unlearned.at(-1)?.next().done) this.unlearned.pop();
+    return this.unlearned.length === 0;
+  }
+
+  private *learning(fragments: () => Iterable<string>): Generator<void> {
+    for (const fragment of fragments()) {
+      if (fragment.length < SHORTEST_SECRET || this.knows(fragment)) continue;
+      this.fragments.add(fragment);
+      for (const spelling of spellingsOf(fragment)) yield (this.patterns ??= new PatternSet()).add(spelling);
+    }
+  }
+
+  private knows(fragment: string): boolean {
+    return this.fragments.has(fragment) || this.narrower?.knows(fragment) === true;
+  }
+
   private search(text: string): Findings {
-    // The two usually know the same, and the patterns of a large secret take seconds to build.
-    if (this.wider?.fragments.size === this.fragments.size) return this.wider.search(text);
-    const patterns = (this.patterns ??= new PatternSet([...this.fragments].flatMap(spellingsOf)));
     const findings = { hidden: new Uint8Array(text.length), openFrom: text.length };
-    const searchView = (view: string, origin = (at: number): number => at): void => {
-      patterns.scan(view, (start, end) => findings.hidden.fill(1, origin(start), origin(end - 1) + 1));
+    for (const { patterns, view, origin } of this.viewsOf(text)) {
+      for (const [start, end] of patterns.matches(view))
+        findings.hidden.fill(1, origin(start), origin(end - 1) + 1);
       const open = patterns.openFrom(view);
       if (open < view.length) findings.openFrom = Math.min(findings.openFrom, origin(open));
-    };
-    searchView(text);
-    // Tools fold long messages at spaces.
-    if (patterns.hasSpaces && text.includes('\n')) searchView(text.replaceAll('\n', ' '));
-    const joined = joinWrappedLines(text);
-    if (joined) searchView(joined.view, (at) => joined.origins[at] ?? text.length);
+    }
     return findings;
+  }
+
+  private viewsOf(text: string): View[] {
+    const joined = joinWrappedLines(text);
+    const origin = (at: number): number => at;
+    return this.patternSets().flatMap((patterns) => [
+      { patterns, view: text, origin },
+      // Tools fold long messages at spaces.
+      ...(patterns.hasSpaces && text.includes('\n')
+        ? [{ patterns, view: text.replaceAll('\n', ' '), origin }]
+        : []),
+      ...(joined ? [{ patterns, ...joined }] : []),
+    ]);
   }
 }
 
-function joinWrappedLines(text: string): { view: string; origins: Uint32Array } | undefined {
+function joinWrappedLines(text: string): Omit<View, 'patterns'> | undefined {
   const breaks = [...text.matchAll(/\r?\n|\r$/g)].filter(
     ({ index }) => index >= WRAP_WIDTH && FULL_LINE.test(text.slice(index - WRAP_WIDTH, index)),
   );
@@ -105,7 +158,7 @@ function joinWrappedLines(text: string): { view: string; origins: Uint32Array } 
     view += text.slice(from, index);
     from = index + lineEnd.length;
   }
-  return { view, origins };
+  return { view, origin: (at) => origins[at] ?? text.length };
 }
 
 function render(text: string, hidden: Uint8Array, from: number, to: number): string {

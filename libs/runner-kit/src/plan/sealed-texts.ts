@@ -1,23 +1,16 @@
 import type { ResourceChange } from '@brickyard/contracts';
-import { filterRecord, type Json, type JsonObject, SEALED_TEXT, someLeaf } from '@brickyard/values';
-import type { RunnerJob } from '../runner';
+import { type Json, SEALED_TEXT, someLeaf } from '@brickyard/values';
+import { SHORTEST_SECRET } from '../masking/forms';
 
-/** The masker finds what is longer. */
-const LONGEST_SHORT = 5;
 /** Anything shorter is part of too many words, and counts only where it stands alone. */
 const SHORTEST_INSIDE = 3;
-
-/** The job's sealed props and shared secrets. */
-export function sealedValues({ props, sealedProps, shared }: RunnerJob): JsonObject {
-  return { ...shared, ...filterRecord(props, (_value, name) => sealedProps.has(name)) };
-}
 
 /** The texts in sealed values that are too short for the masker, such as a PIN. */
 export function shortTexts(sealed: Json): string[] {
   const found: string[] = [];
   someLeaf(sealed, (leaf) => {
     const text = leaf === null ? '' : String(leaf);
-    if (text !== '' && text.length <= LONGEST_SHORT) found.push(text, Buffer.from(text).toString('base64'));
+    if (text !== '' && text.length < SHORTEST_SECRET) found.push(text, Buffer.from(text).toString('base64'));
     return false;
   });
   return found;

@@ -1,5 +1,5 @@
 import { decrypt, encrypt } from '@brickyard/cipher';
-import { type Job, jobs, stateIdentity } from '@brickyard/contracts';
+import { type Job, jobs, MAX_STATE_BYTES, stateIdentity } from '@brickyard/contracts';
 import type { HeldLease } from '../job/held-lease';
 import type { JobSecrets } from '../job/job-secrets';
 import type { StepState } from '../runner';
@@ -52,6 +52,15 @@ export class JobState implements StepState {
   async acknowledged(): Promise<void> {
     const { unsent } = this;
     if (unsent) await this.lease.persist(() => this.send(unsent));
+  }
+
+  /** State describes real resources, so one past the limit is stored all the same, and only then is its job failed. */
+  async requireWithinLimit(): Promise<void> {
+    const size = (await this.current)?.length ?? 0;
+    if (size > MAX_STATE_BYTES)
+      throw new Error(
+        `The state takes ${size} bytes, and a step's state is limited to 256 MiB. It is kept. Split the package.`,
+      );
   }
 
   private async send(write: StateWrite): Promise<void> {

@@ -10,6 +10,8 @@ export interface ToolSpec {
   /** The setting that names it. */
   setting: string;
   versionArgs: readonly string[];
+  /** What it needs beyond the allow-list, even to tell its version. */
+  env?: Readonly<Record<string, string>>;
 }
 
 export interface FoundTool {
@@ -32,7 +34,7 @@ export class ToolFinder {
   }
 
   /** Throws an error that names the binary and its setting. */
-  async find({ binary, setting, versionArgs }: ToolSpec): Promise<FoundTool> {
+  async find({ binary, setting, versionArgs, env: needed }: ToolSpec): Promise<FoundTool> {
     const path = this.locate(binary);
     if (path === undefined)
       throw new Error(`${binary} was not found on the runner. Install it, or set ${setting} to its path.`);
@@ -40,8 +42,7 @@ export class ToolFinder {
     const stamp = `${ino} ${mtimeMs}`;
     const known = this.asked.get(path);
     if (known?.stamp === stamp) return known.found;
-    // Terraform would call home, and Bicep would not start without ICU.
-    const env = { ...this.env, CHECKPOINT_DISABLE: '1', DOTNET_SYSTEM_GLOBALIZATION_INVARIANT: '1' };
+    const env = { ...this.env, ...needed };
     const found = promisify(execFile)(path, versionArgs, { env, timeout: 30_000 }).then(
       ({ stdout }) => ({
         path,

@@ -1,5 +1,6 @@
 import { readFileSync, readlinkSync, statSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
+import { attempt } from '../attempt';
 
 /** A runner touches its file every few seconds. One whose processes we cannot see is gone after this long. */
 const SILENCE_MS = 5 * 60_000;
@@ -26,9 +27,9 @@ export function writeOwner(file: string, watchdogPid: number): void {
 }
 
 export function standingOf(file: string, folder: string): Standing {
-  const owner = read(() => JSON.parse(readFileSync(file, 'utf8')) as Owner);
+  const owner = attempt(() => JSON.parse(readFileSync(file, 'utf8')) as Owner);
   if (owner?.place !== place()) {
-    const touched = read(() => statSync(owner ? file : folder).mtimeMs) ?? Infinity;
+    const touched = attempt(() => statSync(owner ? file : folder).mtimeMs) ?? Infinity;
     return touched < Date.now() - SILENCE_MS ? 'gone' : 'alive';
   }
   const runs = ({ pid, started }: Process): boolean => startOf(pid) === started;
@@ -38,20 +39,12 @@ export function standingOf(file: string, folder: string): Standing {
 
 /** Process ids mean something only on one host, in one namespace. */
 function place(): string {
-  return `${hostname()} ${read(() => readlinkSync('/proc/self/ns/pid')) ?? ''}`;
+  return `${hostname()} ${attempt(() => readlinkSync('/proc/self/ns/pid')) ?? ''}`;
 }
 
 function startOf(pid: number): string | undefined {
-  if (process.platform !== 'linux') return read(() => (process.kill(pid, 0) ? '' : undefined));
-  const stat = read(() => readFileSync(`/proc/${pid}/stat`, 'utf8'));
+  if (process.platform !== 'linux') return attempt(() => (process.kill(pid, 0) ? '' : undefined));
+  const stat = attempt(() => readFileSync(`/proc/${pid}/stat`, 'utf8'));
   const fields = stat?.slice(stat.lastIndexOf(')') + 2).split(' ');
   return fields?.[0] === 'Z' ? undefined : fields?.[19];
-}
-
-function read<T>(attempt: () => T): T | undefined {
-  try {
-    return attempt();
-  } catch {
-    return undefined;
-  }
 }

@@ -6,6 +6,7 @@ import type { Log } from '@brickyard/service-kit';
 import { holdsState, rescueState } from '../state/rescue';
 import { standingOf, writeOwner } from './owner';
 import { foldersIn, remove } from './remove';
+import { removeShortPath } from './short-path';
 
 const OWNER = 'owner.json';
 
@@ -45,6 +46,7 @@ export class WorkFolder {
 
   /** Never throws. A workspace that still holds state, or resists, is left to the next sweep. */
   async wipe(workspace: string): Promise<void> {
+    removeShortPath(workspace);
     try {
       if (!holdsState(workspace)) await remove(workspace);
     } catch (error) {

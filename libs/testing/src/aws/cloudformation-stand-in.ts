@@ -9,6 +9,7 @@ import { render, type Rendering, StandInStack } from './stand-in-stack';
 
 const EMPTY =
   "The submitted information didn't contain changes. Submit different information to create a change set.";
+const INVALID = 'The following hook(s)/validation failed: [AWS::EarlyValidation::ResourceExistenceCheck].';
 
 interface ChangeSet {
   name: string;
@@ -93,7 +94,7 @@ export class CloudFormationStandIn {
       };
     }
     if (action === 'CreateChangeSet') return this.createChangeSet(call);
-    if (action.endsWith('ChangeSet')) return this.onChangeSet(call);
+    if (action.endsWith('ChangeSet') || action === 'DescribeEvents') return this.onChangeSet(call);
 
     const stack = this.stackOf(call);
     if (action === 'DescribeStackEvents') return paged('StackEvents', stack.events, request);
@@ -130,9 +131,11 @@ export class CloudFormationStandIn {
     const { request, region } = call;
     const name = request.get('StackName') ?? '';
     const creates = request.get('ChangeSetType') === 'CREATE';
-    const [needed] = capabilitiesOf(request);
-    if (needed && request.get('Capabilities.member.1') !== needed)
-      throw new AwsFailure('InsufficientCapabilitiesException', `Requires capabilities : [${needed}]`);
+    if (
+      request.get('TemplateBody')?.includes('AWS::IAM::') &&
+      request.get('Capabilities.member.1') !== 'CAPABILITY_IAM'
+    )
+      throw new AwsFailure('InsufficientCapabilitiesException', 'Requires capabilities : [CAPABILITY_IAM]');
     if (creates && !this.stacks.some((one) => one.name === name && one.region === region))
       this.all.push(new StandInStack(region, name));
     const stack = this.stackOf(call);
@@ -167,9 +170,13 @@ export class CloudFormationStandIn {
       changeSet.executed = true;
       stack.execute(rendering);
     }
+    const OperationEvents = failedChecks(rendering);
+    if (action === 'DescribeEvents') return { OperationEvents };
     if (action !== 'DescribeChangeSet') return {};
     if (changeSet.looks++ === 0) return { Status: 'CREATE_IN_PROGRESS', ExecutionStatus: 'UNAVAILABLE' };
     if (isEmpty) return { Status: 'FAILED', StatusReason: EMPTY, ExecutionStatus: 'UNAVAILABLE' };
+    if (OperationEvents.length > 0)
+      return { Status: 'FAILED', StatusReason: INVALID, ExecutionStatus: 'UNAVAILABLE' };
     if (executed) stack.advance();
     const ending = stack.status.includes('ROLLBACK')
       ? 'FAILED'
@@ -193,6 +200,13 @@ export class CloudFormationStandIn {
   }
 }
 
-function capabilitiesOf(request: URLSearchParams): string[] {
-  return request.get('TemplateBody')?.includes('AWS::IAM::') ? ['CAPABILITY_IAM'] : [];
+/** A resource with the property `taken` exists already. */
+function failedChecks({ resources }: Rendering): object[] {
+  return Object.entries(resources)
+    .filter(([, { Properties = {} }]) => Object.values(Properties).includes('taken'))
+    .map(([LogicalResourceId, { Type }]) => ({
+      LogicalResourceId,
+      ResourceType: Type,
+      ValidationStatusReason: 'that name is taken',
+    }));
 }

@@ -2,6 +2,7 @@ import { chmodSync } from 'node:fs';
 import type { Scratch } from '../folders';
 
 const SCRIPT = `#!/bin/sh
+[ "$DOTNET_BUNDLE_EXTRACT_BASE_DIR" ] || { echo "Failure processing application bundle." >&2; exit 159; }
 [ "$1" = --version ] && exec echo 'Bicep CLI version 0.0.1 (stand-in)'
 [ "$1 $3" = 'build --stdout' ] && [ -f "$2" ] && exec cat "\${2%.bicep}.json"
 echo "$2 cannot be built" >&2

@@ -16,6 +16,8 @@ export interface RunnerFixture {
   failure: string | RegExp;
   /** What the log shows once an apply with the `mode` `hang` is under way. It then waits for minutes. */
   hanging: string;
+  /** Whether that apply still runs, where the target can tell. */
+  isRunning?(): boolean;
   /** The `text` that is deployed for an environment, asked of the target itself. Undefined if there is none. */
   deployed(environment: string): Promise<string | undefined> | string | undefined;
   /** Whether its plans list resources. */
@@ -76,8 +78,10 @@ export function describeRunnerConformance(
     test('cancel: the log is live, the tool stops, and the workspace is wiped', async () => {
       const run = await stack.begin(name, name, { mode: 'hang' });
       await stack.logShows(run, fixture().hanging);
+      expect(fixture().isRunning?.()).not.toBe(false);
       await stack.client.call(runs.cancel, { id: run.id });
       expect(await stack.settled(run)).toMatchObject({ status: 'canceled', steps: [{ status: 'canceled' }] });
+      expect(fixture().isRunning?.()).not.toBe(true);
       expect(stack.leftovers()).toEqual([]);
     });
 

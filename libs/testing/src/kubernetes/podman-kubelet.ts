@@ -1,6 +1,6 @@
 import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { chmodSync, mkdirSync, rmSync } from 'node:fs';
+import { chmodSync, existsSync, mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { PassThrough } from 'node:stream';
 import { promisify } from 'node:util';
@@ -64,7 +64,12 @@ export class PodmanKubelet {
     const names = Object.keys(variables).map((key) =>
       key in this.podman.env ? `${key}=${variables[key]}` : key,
     );
-    const flags = [...this.flagsOf(pod, container), ...names.map((key) => `--env=${key}`)];
+    const pidFile = join(this.folder, pod.metadata.name, `${container.name}.pid`);
+    const flags = [
+      `--pidfile=${pidFile}`,
+      ...this.flagsOf(pod, container),
+      ...names.map((key) => `--env=${key}`),
+    ];
     const words = [...(container.command ?? []), ...(container.args ?? [])].map((word) =>
       word.replaceAll('$$', '$'),
     );
@@ -78,12 +83,8 @@ export class PodmanKubelet {
     for (const stream of [child.stdout, child.stderr]) stream.pipe(log, { end: false });
     this.logs.set(name, log);
     const closed = once(child, 'close');
-    const inspect = (field: string): Promise<string> =>
-      this.command('inspect', '--format', `{{.State.${field}}}`, name);
-    await until(
-      `${name} to start`,
-      async () => child.exitCode !== null || (await inspect('Running')) === 'true',
-    );
+    // Podman holds the container's lock from writing this until it has started, so an `exec` waits for that.
+    await until(`${name} to start`, () => child.exitCode !== null || existsSync(pidFile));
     status.state = { running: {} };
     if (pod.metadata.deletionTimestamp) await this.command('stop', name);
     const [exitCode] = (await closed) as [number];
@@ -145,24 +146,17 @@ export class PodmanKubelet {
   }
 
   private async terminate(pod: KubeObject): Promise<void> {
-    const names = [...this.logs.keys()].filter((name) => name.startsWith(pod.metadata.name));
-    await this.command('stop', '--ignore', ...names);
+    const names = (): string[] => [...this.logs.keys()].filter((name) => name.startsWith(pod.metadata.name));
+    await this.command('stop', '--ignore', ...names());
     await this.pods.get(pod.metadata.name);
-    await this.command(
-      'rm',
-      '--force',
-      ...[...this.logs.keys()].filter((name) => name.startsWith(pod.metadata.name)),
-    );
+    await this.command('rm', '--force', ...names());
     rmSync(join(this.folder, pod.metadata.name), { recursive: true, force: true });
     pod.metadata.finalizers = [];
     this.cluster.store.delete(pod);
   }
 
-  private command(...args: string[]): Promise<string> {
-    return promisify(execFile)('podman', args, { env: this.podman.env }).then(
-      ({ stdout }) => stdout.trim(),
-      () => '',
-    );
+  private async command(...args: string[]): Promise<void> {
+    await promisify(execFile)('podman', args, { env: this.podman.env }).catch(() => undefined);
   }
 }
 

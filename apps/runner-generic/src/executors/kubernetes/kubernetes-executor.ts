@@ -3,7 +3,14 @@ import { messageOf, type ToolReport } from '@brickyard/contracts';
 import { reportOn, type RunnerJob, ToolFailure } from '@brickyard/runner-kit';
 import type { V1ContainerStateTerminated } from '@kubernetes/client-node';
 import type { GenericConfig } from '../../settings';
-import { CONTAINER_FOLDERS, type Executor, type Folders, outOfMemory, type Script } from '../executor';
+import {
+  CONTAINER_FOLDERS,
+  type Executor,
+  type Folders,
+  outOfMemory,
+  type Script,
+  uniqueName,
+} from '../executor';
 import { Cluster, ClusterError } from './cluster';
 import { JobPod } from './job-pod';
 import { CONTAINERS, DEADLINE_AHEAD_SECONDS, jobSpec, variablesSecret } from './job-spec';
@@ -33,7 +40,7 @@ export class KubernetesExecutor implements Executor {
 
   async run(job: RunnerJob, script: Script): Promise<void> {
     const cluster = await this.connect();
-    const name = `bricks-${job.id}`;
+    const name = uniqueName(job);
     const pod = new JobPod(cluster, name);
     const createdAt = Date.now();
     const renewal = setInterval(

@@ -1,5 +1,4 @@
-import { existsSync, writeFileSync } from 'node:fs';
-import { chmod, lchown, lstat, readdir } from 'node:fs/promises';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { ToolReport } from '@brickyard/contracts';
 import {
@@ -9,17 +8,18 @@ import {
   ToolFailure,
   type ToolFinder,
 } from '@brickyard/runner-kit';
-import type { GenericConfig } from '../settings';
-import { CONTAINER_FOLDERS, type Executor, type Folders, outOfMemory, type Script } from './executor';
+import type { GenericConfig } from '../../settings';
+import {
+  CONTAINER_FOLDERS,
+  type Executor,
+  type Folders,
+  outOfMemory,
+  type Script,
+  uniqueName,
+} from '../executor';
+import { accessFor, shareFolders } from './access';
+import { clientEnvOf, passVariables } from './client-env';
 
-/** The runner's variables that the engine's client needs. */
-const CLIENT_VARIABLES =
-  /^(PATH|HOME|USER|TMPDIR|(DOCKER|CONTAINERS?|PODMAN|XDG|DBUS|SSH)_\w+|REGISTRY_AUTH_FILE|(https?|all|no)_proxy)$/i;
-/** Others that would change what the client does, if a job could set them. */
-const STEERS_CLIENT =
-  /^(_|GO[A-Z]+$|(LD|DYLD|SSL|STORAGE|BUILDAH|REGISTRIES|OTEL|NETAVARK|CNI|LISTEN)_|GCONV_PATH$)/;
-/** An env-file holds one line of at most 64 KiB for each variable. */
-const LONGEST_FILE_LINE = 60_000;
 const ENGINE_FAILED = 125;
 const KILLED = 137;
 
@@ -32,8 +32,7 @@ export class ContainerExecutor implements Executor {
     private readonly config: GenericConfig,
     private readonly finder: ToolFinder,
   ) {
-    const needed = Object.entries(config).filter(([name]) => CLIENT_VARIABLES.test(name));
-    this.clientEnv = Object.fromEntries(needed.map(([name, value]) => [name, String(value)]));
+    this.clientEnv = clientEnvOf(config);
   }
 
   report(): Promise<ToolReport> {
@@ -43,7 +42,7 @@ export class ContainerExecutor implements Executor {
   async run(job: RunnerJob, script: Script): Promise<void> {
     const engine = await this.engine();
     const podman = /podman/i.test(engine.banner);
-    const name = `bricks-${job.id}`;
+    const name = uniqueName(job);
     const remove = ['rm', '--force', '--volumes', ...(podman ? ['--time', '0'] : []), name];
     const quietly = (args: string[]): Promise<string> =>
       job.run(engine.path, args, { env: this.clientEnv, capture: true, evenIfStopped: true }).then(
@@ -51,9 +50,13 @@ export class ContainerExecutor implements Executor {
         () => '',
       );
 
-    const access = await this.shareFolders(script.folders, podman);
-    const confined = [...this.confinement(script.folders), ...access.flags];
-    const variables = this.passVariables(job, script.variables);
+    const uid = this.config.BRICKS_SCRIPT_UID;
+    const securityOptions = podman ? '' : await quietly(['info', '--format', '{{.SecurityOptions}}']);
+    const access = accessFor({ runner: process.getuid?.(), script: uid, podman, securityOptions });
+    await shareFolders(script.folders, access, uid);
+    const mapping = access === 'mapped' ? [`--userns=keep-id:uid=${uid},gid=${uid}`] : [];
+    const confined = [...this.confinement(script.folders), ...mapping];
+    const variables = passVariables(job, script.variables);
     const [entrypoint, ...rest] = script.command;
     const args = [
       ...['run', '--name', name, ...confined, ...variables.flags],
@@ -75,7 +78,7 @@ export class ContainerExecutor implements Executor {
     } finally {
       await quietly(remove);
       // Only their owner can open the script's files to the runner, which must read and wipe them.
-      if (access.foreign) {
+      if (access === 'opened') {
         const open = ['--entrypoint=chmod', '--', script.image, '-Rf', 'a+rwX', this.folders.workspace];
         await quietly(['run', '--rm', ...confined, ...open]);
       }
@@ -116,46 +119,6 @@ export class ContainerExecutor implements Executor {
       `--volume=${given}:${this.folders.given}:ro,Z`,
       `--workdir=${this.folders.workspace}`,
     ];
-  }
-
-  /** Lets the container's user at the folders. Their parent stays closed to everyone else on the machine. */
-  private async shareFolders(
-    folders: Folders,
-    podman: boolean,
-  ): Promise<{ flags: string[]; foreign: boolean }> {
-    const uid = this.config.BRICKS_SCRIPT_UID;
-    const own = process.getuid?.();
-    if (own !== 0 && podman) return { flags: [`--userns=keep-id:uid=${uid},gid=${uid}`], foreign: false };
-    const foreign = own !== 0 && own !== uid;
-    const share = async (path: string): Promise<void> => {
-      const stats = await lstat(path);
-      if (own === 0) await lchown(path, uid, uid);
-      else if (foreign && !stats.isSymbolicLink()) await chmod(path, stats.mode & 0o100 ? 0o777 : 0o666);
-      if (stats.isDirectory()) for (const name of await readdir(path)) await share(join(path, name));
-    };
-    await Promise.all([share(folders.workspace), share(folders.given)]);
-    return { flags: [], foreign };
-  }
-
-  /** No value goes on the command line: it is in a file or, if it does not fit one, inherited by name. */
-  private passVariables(
-    job: RunnerJob,
-    variables: Record<string, string>,
-  ): { flags: string[]; inherited: Record<string, string> } {
-    const lines = ['HOME=/tmp\n'];
-    const inherited: Record<string, string> = {};
-    for (const [name, value] of Object.entries(variables)) {
-      if (!/[\r\n]/.test(value) && Buffer.byteLength(value) < LONGEST_FILE_LINE)
-        lines.push(`${name}=${value}\n`);
-      else if (!CLIENT_VARIABLES.test(name) && !STEERS_CLIENT.test(name)) inherited[name] = value;
-      else job.log(`${name} is not set as a variable: under that name it must be one short line.`);
-    }
-    const file = join(job.workspace, 'container.env');
-    writeFileSync(file, lines.join(''), { mode: 0o600 });
-    return {
-      flags: [`--env-file=${file}`, ...Object.keys(inherited).map((name) => `--env=${name}`)],
-      inherited,
-    };
   }
 
   /** Without an init, the script is process 1 and ignores a SIGINT that it has no handler for. */

@@ -1,0 +1,48 @@
+import type { DeploymentExtended, WhatIfChange } from '@azure/arm-resources';
+import { type RunnerJob, Whereabouts } from '@brickyard/runner-kit';
+import type { JsonObject } from '@brickyard/values';
+import { parametersFor } from '../template/template';
+import { Group } from './group';
+import { isOwned, isSamePlace, place, type Place, wantedPlace } from './place';
+import { Removal } from './removal';
+import { type Request, whatIf } from './what-if';
+
+export interface Situation {
+  whereabouts: Whereabouts<Place>;
+  group: Group;
+  exists: boolean;
+  last: DeploymentExtended | undefined;
+  request: Request;
+  changes: WhatIfChange[];
+  /** Of the group that the step moves away from, and what goes with it. */
+  removal: Removal | undefined;
+  leaving: string[];
+}
+
+/** Compares where the step should be with where it is, and asks what a deployment would do there. */
+export async function situationOf(job: RunnerJob, template: JsonObject): Promise<Situation> {
+  const whereabouts = await Whereabouts.of(job, place);
+  const [recorded, wanted] = [whereabouts.place, wantedPlace(job)];
+  const moves = recorded !== undefined && !isSamePlace(recorded, wanted);
+  const group = await Group.at(job, moves ? wanted : (recorded ?? wanted));
+  const exists = await group.exists();
+  if (!exists && !isOwned(group.place))
+    throw new Error(
+      `The resource group ${wanted.group} does not exist. Create it, or leave out target.resource_group to get one of the step's own.`,
+    );
+  const last = exists ? await group.lastDeployment() : undefined;
+  const mode = job.native.mode ?? (isOwned(group.place) ? 'Complete' : 'Incremental');
+  const request: Request = { mode, template, parameters: parametersFor(job, template) };
+  const changes = await whatIf(group, request, exists);
+  const removal = moves ? new Removal(await Group.at(job, recorded)) : undefined;
+  return {
+    whereabouts,
+    group,
+    exists,
+    last,
+    request,
+    changes,
+    removal,
+    leaving: (await removal?.list()) ?? [],
+  };
+}

@@ -1,0 +1,66 @@
+import type { Stack as Description } from '@aws-sdk/client-cloudformation';
+import { digestOf, Whereabouts } from '@brickyard/runner-kit';
+import type { Session } from '../aws/session';
+import type { CloudFormationConfig } from '../settings';
+import { submit, type Submission } from '../template/submission';
+import { parametersFor, readTemplate, type Template } from '../template/template';
+import { describePlace, isSamePlace, place, type Place, wantedPlace } from './place';
+import { isBeyondUpdate, isNew, Stack } from './stack';
+
+export interface Situation {
+  whereabouts: Whereabouts<Place>;
+  stack: Stack;
+  found: Description | undefined;
+  /** The stacks that must go before this one can be created, each with the reason. */
+  obstacles: { stack: Stack; reason: string }[];
+  template: Template;
+  submission: Submission;
+  digest: string;
+  basis: string;
+}
+
+/** Compares where the step should be with where it is. */
+export async function situationOf(session: Session, config: CloudFormationConfig): Promise<Situation> {
+  const { job } = session;
+  const [whereabouts, template] = await Promise.all([Whereabouts.of(job, place), readTemplate(job)]);
+  const wanted = wantedPlace(job);
+  const parameters = parametersFor(job, template);
+  const region = await session.region(wanted.region);
+  const stack = new Stack(job, region.cloudFormation, { ...wanted, account: region.account });
+  const found = await stack.atRest();
+  if (found?.StackStatus === 'UPDATE_ROLLBACK_FAILED') {
+    throw new Error(
+      `The stack ${describePlace(stack.place)} is UPDATE_ROLLBACK_FAILED: ${found.StackStatusReason}\n` +
+        'Repair the cause, and run: aws cloudformation continue-update-rollback',
+    );
+  }
+  const recorded = whereabouts.place;
+  const former =
+    recorded && !isSamePlace(recorded, stack.place) ? await recordedStack(session, recorded) : undefined;
+  const obstacles = [
+    ...(former ? [{ stack: former, reason: `the step moves to ${describePlace(stack.place)}` }] : []),
+    ...(isBeyondUpdate(found)
+      ? [{ stack, reason: `it is ${found?.StackStatus}, so it must be deleted and created again` }]
+      : []),
+  ];
+  const bucket = job.env['CLOUDFORMATION_BUCKET'] || config.BRICKS_CLOUDFORMATION_BUCKET;
+  const versions = [found, await former?.atRest()].map((one) =>
+    isNew(one) ? null : [one?.StackId, one?.StackStatus, one?.LastUpdatedTime?.getTime()],
+  );
+  return {
+    ...{ whereabouts, stack, found, obstacles, template },
+    submission: await submit(job, region, template, parameters, bucket),
+    digest: digestOf([template.body, parameters]),
+    basis: digestOf([stack.place, versions]),
+  };
+}
+
+/** In another account the stack would seem to be gone, and would be forgotten. */
+export async function recordedStack(session: Session, recorded: Place): Promise<Stack> {
+  const { account, cloudFormation } = await session.region(recorded.region);
+  if (account === recorded.account) return new Stack(session.job, cloudFormation, recorded);
+  throw new Error(
+    `The step's stack ${describePlace(recorded)} is in the account ${recorded.account}, but its credentials are for ` +
+      `${account}. Uninstall it with credentials for the first, or abandon it with --forget ${session.job.step}.`,
+  );
+}
