@@ -42,6 +42,8 @@ export class Desk {
     await page.addInitScript(
       `addEventListener('securitypolicyviolation', (event) => reportViolation(event.effectiveDirective))`,
     );
+    // Loopback counts as secure. A page that another host serves over plain HTTP has no such function.
+    await page.addInitScript('delete Crypto.prototype.randomUUID');
     return page;
   }
 

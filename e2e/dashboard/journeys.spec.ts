@@ -122,7 +122,7 @@ withChromium('the dashboard', () => {
       'This input is required.',
     ]);
 
-    await field(page, 'size').fill('2');
+    await field(page, 'size').fill('9007199254740993');
     await field(page, 'token').fill('secrets.absent');
     await button(page, 'Create plan').click();
     expect(await errorOf('token')).toContain('absent');
@@ -136,9 +136,29 @@ withChromium('the dashboard', () => {
     await link(page, site.slug).click();
     await link(page, 'Upgrade').click();
     await sees(page, 'Remembered');
+    expect(await page.getByRole('textbox', { name: 'size' }).getAttribute('placeholder')).toBe(
+      '9007199254740993',
+    );
     await button(page, 'Create plan').click();
     await runIs(page, 'No change');
     expect(await page.content()).not.toContain('a-private-token');
+  });
+
+  test('replaces an environment’s package when told to, with a shared secret for a required input', async () => {
+    const [site, other] = [yard.site(await yard.collection()), yard.site()];
+    await site.publish([site.step('script', 'a')]);
+    await other.publish([site.step('script', 'b', { value: 'inputs.word' })], { inputs: { word: {} } });
+    await site.apply();
+    const page = await desk.open(`/settings/collections/${site.collection}`);
+    await confirm(page, 'Add secret', 'Save', { Name: 'value', Value: 'pasted-with-a-line-end\n' });
+    await page.goto(`/install/${other.slug}?environment=${site.slug}`);
+    await page.getByLabel(`Replace ${site.slug}`).check();
+    await page.getByText('Run options').click();
+    await field(page, 'value').check();
+    await field(page, 'Approval').selectOption('auto');
+    await button(page, 'Plan and apply').click();
+    await runIs(page, 'Completed');
+    expect(site.done().sort()).toEqual(['apply a', 'apply b pasted-with-a-line-end', 'destroy a']);
   });
 
   test('rejects, retries and cancels, and follows a restart of the server', async () => {

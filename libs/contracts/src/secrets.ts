@@ -170,3 +170,8 @@ export const storages = {
     summary: 'Delete a storage that no environment needs',
   }),
 };
+
+/** `echo` and pasting add a line end that is no part of a password, whereas a key file's last one belongs to it. */
+export function withoutStrayLineEnd(secret: string): string {
+  return /^([^\r\n]*)\r?\n$/.exec(secret)?.[1] ?? secret;
+}

@@ -13,7 +13,8 @@ export function integer(value: bigint): number | bigint {
 // JSON.parse and JSON.stringify cannot see a number's text on Node 20, so big integers cross them as
 // strings behind a marker that the data cannot guess.
 function newMarker(): string {
-  return `int-${globalThis.crypto.randomUUID()}:`;
+  // Not `randomUUID`, which a page that is served over plain HTTP lacks.
+  return `int-${globalThis.crypto.getRandomValues(new Uint32Array(4)).join('-')}:`;
 }
 
 /** `JSON.parse` that keeps integers exact. Throws a `SyntaxError`. */

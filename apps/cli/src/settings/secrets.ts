@@ -6,6 +6,7 @@ import {
   type SecretView,
   type StorageContent,
   storages,
+  withoutStrayLineEnd,
 } from '@brickyard/contracts';
 import { readPropsFile } from '@brickyard/manifest';
 import { connect } from '../server/connect';
@@ -30,7 +31,6 @@ export async function setSecret(call: Named<{ raw?: boolean }>): Promise<void> {
   stored(call, await client.call(secrets.set, { collection, name, value }));
 }
 
-/** `echo` adds a line end that is no part of a password, whereas a key file's last one belongs to it. */
 async function readSecret(raw = false): Promise<string> {
   const { content } = await readInput('-');
   const encoding = content[0] === 0xff && content[1] === 0xfe ? 'utf-16le' : 'utf-8';
@@ -40,7 +40,7 @@ async function readSecret(raw = false): Promise<string> {
   } catch {
     throw invalid('The value is not UTF-8 text. Encode a binary secret first, for example with base64.');
   }
-  return raw ? text : (/^([^\r\n]*)\r?\n$/.exec(text)?.[1] ?? text);
+  return raw ? text : withoutStrayLineEnd(text);
 }
 
 interface IntegrationFlags {

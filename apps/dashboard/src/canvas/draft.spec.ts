@@ -20,11 +20,11 @@ import { connect, cyclic, disconnect, INPUTS, wiresOf } from './wires';
 const shelf = new Map(SHELF.map((one) => [formatPackageRef(one), one]));
 const publish = (draft) => valid(printDraft(draft).content, printDraft(draft).path);
 const opened = (stored) => openDraft(stored, shelf, stored.version);
-const tasks = (count) =>
+const tasks = (count): any =>
   Array.from({ length: count }).reduce((draft: any) => addEntry(draft, 'task', '1.0.0'), {
     ...EMPTY_DRAFT,
     name: 'site',
-  }) as any;
+  });
 const full = (manifest) =>
   valid(JSON.stringify({ name: 'site', version: '1.0.0', props: {}, ...manifest }), 'bricks.json');
 const task = (id, props = {}) => ({ name: 'task', version: '1.0.0', id, props });

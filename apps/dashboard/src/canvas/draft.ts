@@ -47,7 +47,7 @@ export function packageOf(entry: PackageEntry, shelf: Shelf): Package | undefine
   return entry.inline ?? shelf.get(formatPackageRef(entry));
 }
 
-export function sourcesOf({ props, target = {}, condition }: PackageEntry): string[] {
+function sourcesOf({ props, target = {}, condition }: PackageEntry): string[] {
   return [...Object.values(props), ...Object.values(target), ...(condition === undefined ? [] : [condition])];
 }
 

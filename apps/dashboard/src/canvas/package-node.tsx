@@ -26,7 +26,7 @@ export function sizeOf({ props, outputs }: PackageNodeData): { width: number; he
 }
 
 /** The handle of the package as a whole, which orders packages. */
-export const WHOLE = 'whole';
+const WHOLE = 'whole';
 const PORT = 'port:';
 
 export function handleOf(port: string | undefined): string {

@@ -81,7 +81,7 @@ export function useCheck({ path, content }: ManifestFile, enabled: boolean): Che
     },
     enabled: enabled && file.content === content,
     placeholderData: keepPreviousData,
-    // Each check is an entry in the audit trail, so only an edit causes one.
+    // A check is costly, so only an edit causes one.
     staleTime: 'static',
     gcTime: 0,
   });

@@ -53,7 +53,7 @@ export function readField(text: string, prop: Prop): Reading {
 }
 
 /** The text for which `readField` gives this value. */
-export function fieldText(value: Json, type: string): string {
+function fieldText(value: Json, type: string): string {
   if (typeof value !== 'string' || value === '') return stringifyJson(value);
   return kindOf(type) === 'any' && untyped(value) !== value ? stringifyJson(value) : value;
 }
@@ -86,11 +86,15 @@ export function fallbackOf(
   return prop.value === undefined ? undefined : { origin: 'computed', text: 'Computed by the blueprint' };
 }
 
-/** Only what was typed is sent, so that defaults and properties go on applying to the rest. */
+/**
+ * Only what was typed is sent, so that defaults and properties go on applying to the rest. With `mayBeReplaced`
+ * the server judges which inputs are missing, since run options can stand in for them.
+ */
 export function readForm(
   props: Record<string, Prop>,
   texts: Record<string, string>,
   fallbackFor: (name: string, prop: Prop) => Fallback | undefined,
+  mayBeReplaced = false,
 ): { values: JsonObject; errors: Record<string, string> } {
   const [values, errors]: [JsonObject, Record<string, string>] = [{}, {}];
   for (const [name, prop] of Object.entries(props)) {
@@ -98,7 +102,7 @@ export function readForm(
     const fallback = fallbackFor(name, prop);
     if (fallback?.origin === 'enforced') continue;
     if (text === '') {
-      if (prop.required && !fallback) setOwn(errors, name, 'This input is required.');
+      if (prop.required && !fallback && !mayBeReplaced) setOwn(errors, name, 'This input is required.');
       continue;
     }
     const reading = readField(text, prop);

@@ -17,7 +17,7 @@ import { useIdempotent } from '../api/idempotency';
 import { useAll, useAnswer, useChange } from '../api/queries';
 import { useMay, useSession } from '../api/session';
 import { to, useParameter } from '../shell/addresses';
-import { Form, type Option, Select, SelectField, TextField } from '../ui/fields';
+import { Check, Form, type Option, Select, SelectField, TextField } from '../ui/fields';
 import { Card, Page } from '../ui/page';
 import { diagnosticsOf, Empty, Failure, Loaded, Notice } from '../ui/states';
 import { capitalised } from '../ui/words';
@@ -109,7 +109,10 @@ function InstallForm({ view, stale, places, installed }: FormProps): ReactNode {
       remembered?.value,
     );
   };
-  const { values, errors } = readForm(view.package.props, texts, fallbackFor);
+  const remembers = (existing.data?.settings ?? []).some(({ key }) => !own(view.package.props, key));
+  const mayBeReplaced = remembers || [options.set, options.secrets, options.parents].flat().length > 0;
+  const { values, errors } = readForm(view.package.props, texts, fallbackFor, mayBeReplaced);
+  const isOccupied = known !== undefined && known.status !== 'uninstalled';
   const slugError = slugShape.safeParse(slug).error?.issues[0]?.message;
   const modes = place?.requireApproval ? MODES.slice(0, 2) : MODES;
   const autoApprove = mode === 'auto' && !place?.requireApproval;
@@ -178,11 +181,19 @@ function InstallForm({ view, stale, places, installed }: FormProps): ReactNode {
           />
           <SelectField label="Version" value={view.version} options={view.versions} onChange={setVersion} />
         </div>
-        {known && known.status !== 'uninstalled' && (
+        {isOccupied && (
           <Notice tone={known.package === view.name ? 'info' : 'warn'}>
             This updates <Link to={to.environment(slug)}>{slug}</Link>, which has {known.package}{' '}
             {known.version}.
           </Notice>
+        )}
+        {isOccupied && known.package !== view.name && (
+          <Check
+            label={`Replace ${known.package} with ${view.name}`}
+            hint="Steps that the new package lacks are destroyed."
+            checked={options.force}
+            onChange={(force) => setOptions({ ...options, force })}
+          />
         )}
         <Failure error={supplied.error ?? existing.error} />
       </Card>

@@ -25,10 +25,11 @@ export interface RunOptions {
   rerun: string;
   forget: string;
   parallelism: string;
+  force: boolean;
 }
 
 export const OF_COLLECTION = { integrations: [], secrets: [], storage: '' };
-export const OF_ENVIRONMENT = { move: [], unset: [], rerun: '', forget: '' };
+export const OF_ENVIRONMENT = { move: [], unset: [], rerun: '', forget: '', force: false };
 export const NO_OPTIONS: RunOptions = {
   ...OF_COLLECTION,
   ...OF_ENVIRONMENT,
@@ -91,7 +92,11 @@ export function RunOptionFields({ collection, existing, options, onChange }: Pro
         <SelectField
           label="State storage"
           value={options.storage}
-          options={[['', existing ? 'As before' : 'Managed by Brickyard'], ...names('storages')]}
+          options={[
+            ['', existing ? 'As before' : 'Managed by Brickyard'],
+            ['own', "Each module's own backend"],
+            ...names('storages'),
+          ]}
           onChange={setter('storage')}
         />
         <TextField

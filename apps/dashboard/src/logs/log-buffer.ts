@@ -6,7 +6,7 @@ export interface LogLine {
 }
 
 /** Browsers cap an element's height, so the view keeps the newest lines only. */
-export const MOST_LINES = 500_000;
+const MOST_LINES = 500_000;
 /** A longer line goes on in the next row, so that no row is slow to draw. */
 export const MOST_COLUMNS = 2000;
 

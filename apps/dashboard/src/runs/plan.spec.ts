@@ -32,6 +32,7 @@ test('failures and losses are read first, and idle steps not at all', () => {
 
 test('a second approval covers only the plans that came later', () => {
   const steps = [script, { ...replaced, needsApproval: true }];
-  expect(stepsToApprove({ steps, approvedBy: [] } as any)).toHaveLength(2);
-  expect(stepsToApprove({ steps, approvedBy: ['ada'] } as any)).toEqual([steps[1]]);
+  const run = (...approvedBy): any => ({ steps, approvedBy });
+  expect(stepsToApprove(run())).toHaveLength(2);
+  expect(stepsToApprove(run('admin'))).toEqual([steps[1]]);
 });

@@ -6,8 +6,9 @@ import {
   type SecretView,
   STORAGE_TYPES,
   storages,
+  withoutStrayLineEnd,
 } from '@brickyard/contracts';
-import { isObject } from '@brickyard/values';
+import { isObject, mapRecord } from '@brickyard/values';
 import { type ReactNode, useState } from 'react';
 import { useSession } from '../api/session';
 import { jsonIn } from '../install/form-values';
@@ -62,7 +63,9 @@ export function SecretForm(props: Props): ReactNode {
     <Editor
       {...props}
       noun="a secret"
-      save={(name) => client.call(secrets.set, { collection: props.collection, name, value })}
+      save={(name) =>
+        client.call(secrets.set, { collection: props.collection, name, value: withoutStrayLineEnd(value) })
+      }
     >
       <TextField
         label="Value"
@@ -122,7 +125,7 @@ export function IntegrationForm(props: Props): ReactNode {
       name,
       type,
       default: isDefault,
-      variables: Object.fromEntries(filled),
+      variables: mapRecord(Object.fromEntries(filled), withoutStrayLineEnd),
       files: Object.fromEntries(contents),
     });
   };

@@ -69,7 +69,7 @@ export function TextField({ label, aside, hint, error, rows, onChange, ...rest }
 
 export type Option = string | [value: string, label: string];
 
-export function Options({ options }: { options: readonly Option[] }): ReactNode {
+function Options({ options }: { options: readonly Option[] }): ReactNode {
   return options.map((option) => {
     const [value, label] = typeof option === 'string' ? [option, option] : option;
     return (
