@@ -21,7 +21,7 @@ import { Session } from './aws/session';
 import type { CloudFormationConfig } from './settings';
 import { type ChangeSet, withChangeSet } from './stack/change-set';
 import { describePlace, isSamePlace, place } from './stack/place';
-import { resourceChanges } from './stack/resource-changes';
+import { hasDrifted, resourceChanges } from './stack/resource-changes';
 import { recordedStack, type Situation, situationOf } from './stack/situation';
 import { isBeyondUpdate, isNew, type Stack } from './stack/stack';
 import type { Template } from './template/template';
@@ -132,14 +132,24 @@ export class CloudFormationRunner implements Runner {
     });
   }
 
-  private withChangeSet<T>(
-    { stack, submission }: Situation,
+  private async withChangeSet<T>(
+    { stack, submission, whereabouts, digest }: Situation,
     creates: boolean,
     use: (changeSet: ChangeSet) => Promise<T>,
   ): Promise<T> {
     const revertsDrift = this.config.BRICKS_CLOUDFORMATION_DRIFT === 'revert';
     const abandonedAfterMs = this.config.BRICKS_JOB_TIMEOUT_SECONDS * 1000;
-    return withChangeSet(stack, submission, { creates, revertsDrift, abandonedAfterMs }, use);
+    const options = { creates, revertsDrift, abandonedAfterMs };
+    if (creates || !revertsDrift || whereabouts.place?.digest !== digest)
+      return withChangeSet(stack, submission, options, use);
+    // A drift-aware change set misreads some references, and then lists changes to a stack that nothing has touched.
+    // So where it finds no drift to explain them, an ordinary one decides.
+    const used = await withChangeSet(stack, submission, options, async (changeSet) =>
+      changeSet.changes.length === 0 || changeSet.changes.some(hasDrifted)
+        ? { result: await use(changeSet) }
+        : undefined,
+    );
+    return used ? used.result : withChangeSet(stack, submission, { ...options, revertsDrift: false }, use);
   }
 }
 

@@ -200,6 +200,11 @@ test('drift shows in the plan, and only what was approved is executed', async ()
   expect(stackOf('again')!.live['Text']!.Properties!['Value']).toBe('edited');
 });
 
+test('changes that neither an edit nor drift explains are not believed', async () => {
+  await stack.install('misread', 'app', { text: 'misread' });
+  expect((await stack.install('misread', 'app')).status).toBe('no_change');
+});
+
 test('a move is a destroy and a create, and leaves nothing behind even if it fails', async () => {
   const places = () =>
     aws.stacks.filter(({ name }) => name.startsWith('moving')).map(({ name, region }) => `${name} ${region}`);

@@ -17,6 +17,10 @@ export function resourceChanges(changes: Change[]): ResourceChange[] {
     .sort((a, b) => a.address.localeCompare(b.address));
 }
 
+export function hasDrifted({ ResourceDriftStatus }: Change): boolean {
+  return ResourceDriftStatus === 'MODIFIED' || ResourceDriftStatus === 'DELETED';
+}
+
 /** A replacement that CloudFormation cannot rule out counts as one, so that it needs approval. */
 function actionOf({ Action, Replacement }: Change): ResourceChange['action'] {
   if (Action === 'Add') return 'create';

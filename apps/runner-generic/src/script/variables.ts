@@ -7,7 +7,7 @@ const ALL_VARIABLES = 768 * 1024;
 const RESERVED = /^(PATH|HOME|LD_.*|BRICKS_.*)$/;
 const USABLE_NAME = /^[A-Za-z_][\w.-]*$/;
 
-export interface VariableSources {
+interface VariableSources {
   /** The integrations' variables, then `env_vars`. */
   configured: Record<string, string>;
   props: JsonObject;

@@ -11,7 +11,7 @@ export interface Sides {
   next: Side;
 }
 
-export interface Difference extends AttributeChange {
+interface Difference extends AttributeChange {
   /** The chart has not changed here, but the cluster has. */
   drifted: boolean;
 }

@@ -12,7 +12,7 @@ const MOST_REMEMBERED = 1000;
 const REMEMBERED_MS = 3600_000;
 const OTHER_REPLICA_MS = 200;
 
-export interface InitRequest {
+interface InitRequest {
   folder: string;
   /** Equal for jobs whose `init` gives the same files. Absent if those hold a secret. */
   key: string | undefined;

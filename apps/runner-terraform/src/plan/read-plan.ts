@@ -28,7 +28,7 @@ interface PlanJson {
   planned_values?: { outputs?: Record<string, { sensitive?: boolean }> };
 }
 
-export interface ReadPlan extends Outputs {
+interface ReadPlan extends Outputs {
   resources: ResourceChange[];
   /** What happens to the state alone, such as a move. */
   notes: string[];

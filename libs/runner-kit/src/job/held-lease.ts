@@ -15,7 +15,7 @@ import {
 const LONGEST_RENEWAL_MS = 5000;
 const RETRY_MS = 250;
 
-export interface LeaseListener {
+interface LeaseListener {
   canceled(): void;
   lost(): void;
 }

@@ -2,7 +2,7 @@ const MIB = 1024 * 1024;
 const BATCH_MS = 100;
 const CHUNK_CHARS = 64 * 1024;
 
-export interface LogLimits {
+interface LogLimits {
   headBytes: number;
   tailBytes: number;
 }

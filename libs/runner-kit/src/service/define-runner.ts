@@ -7,7 +7,7 @@ import type { Runner } from '../runner';
 import { Replica, type RunnerHost } from './replica';
 import type { RunnerConfig } from './settings';
 
-export interface RunnerDefinition<Config extends RunnerConfig> {
+interface RunnerDefinition<Config extends RunnerConfig> {
   type: RunnerType;
   /** `runnerSettings`, extended. */
   settings: z.ZodType<Config>;

@@ -4,7 +4,7 @@ import { delimiter, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import type { ToolReport } from '@brickyard/contracts';
 
-export interface ToolSpec {
+interface ToolSpec {
   /** A name on PATH, or a path. */
   binary: string;
   /** The setting that names it. */

@@ -18,7 +18,7 @@ interface Owner {
 }
 
 /** `stopping`: the runner is dead, and its watchdog still waits for tools to end. */
-export type Standing = 'alive' | 'stopping' | 'gone';
+type Standing = 'alive' | 'stopping' | 'gone';
 
 export function writeOwner(file: string, watchdogPid: number): void {
   const of = (pid: number): Process => ({ pid, started: startOf(pid) ?? '' });

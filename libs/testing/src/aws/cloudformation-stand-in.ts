@@ -21,7 +21,7 @@ interface ChangeSet {
   executed: boolean;
 }
 
-export interface AwsCall {
+interface AwsCall {
   action: string;
   region: string;
   accessKeyId: string;

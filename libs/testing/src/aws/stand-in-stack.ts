@@ -56,11 +56,13 @@ export class StandInStack {
     this.id = `arn:aws:cloudformation:${region}:123456789012:stack/${name}/${randomUUID()}`;
   }
 
+  /** Against live resources, one with the property `misread` always seems to change. */
   changesFor({ resources }: Rendering, againstLive: boolean): object[] {
     const base = againstLive ? this.live : this.applied.resources;
     return Object.keys({ ...base, ...resources }).flatMap((id) => {
       const [before, after] = [base[id], resources[id]];
-      if (sameValue(before, after)) return [];
+      const isMisread = againstLive && Object.values(after?.Properties ?? {}).includes('misread');
+      if (sameValue(before, after) && !isMisread) return [];
       const Details = Object.entries(before ? (after?.Properties ?? {}) : {})
         .map(([Name, AfterValue]) => ({ Name, AfterValue, BeforeValue: before?.Properties?.[Name] }))
         .filter(({ BeforeValue, AfterValue }) => !sameValue(BeforeValue, AfterValue))

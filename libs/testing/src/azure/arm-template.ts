@@ -16,7 +16,7 @@ export interface DeploymentRequest {
   };
 }
 
-export interface Evaluated {
+interface Evaluated {
   resources: Map<string, ArmResource>;
   outputs: JsonObject;
 }

@@ -13,7 +13,7 @@ const PATH =
   /^\/(?:api|apis(?=\/[^/]+\/v))\/((?:[^/]+\/)?v\d\w*)(?:\/namespaces\/([^/]+))?\/([^/]+)(?:\/([^/]+))?(?:\/([^/]+))?$/;
 
 /** Serves a subresource, such as a pod's `log`. */
-export type Subresource<Channel> = (object: KubeObject, query: URLSearchParams, channel: Channel) => void;
+type Subresource<Channel> = (object: KubeObject, query: URLSearchParams, channel: Channel) => void;
 
 interface Address {
   kind: Kind;

@@ -73,7 +73,7 @@ export class ContainerExecutor implements Executor {
       });
     } catch (error) {
       if (!(error instanceof ToolFailure) || error.code === null) throw error;
-      const state = await quietly(['inspect', '--format', '{{.State.OOMKilled}}', name]);
+      const state = await quietly(['container', 'inspect', '--format', '{{.State.OOMKilled}}', name]);
       throw this.explain(error, state.trim(), engine);
     } finally {
       await quietly(remove);

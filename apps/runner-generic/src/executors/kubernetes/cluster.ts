@@ -12,7 +12,7 @@ const CALL_MS = 30_000;
 const RETRY_WAITS_MS = [200, 1000, 3000];
 const FRAME_BYTES = 32 * 1024;
 
-export interface ContainerRef {
+interface ContainerRef {
   pod: string;
   container: string;
 }
