@@ -20,7 +20,8 @@ export class RunnerStack {
   /** Starts it, or starts it again on the same data. */
   async start(env: Record<string, string> = {}, executor = 'host'): Promise<void> {
     this.installation = await Installation.start(this.scratch.path('data'), {
-      env,
+      // A runner that is killed for good leaves its jobs' links in its temporary folder.
+      env: { TMPDIR: this.scratch.write('tmp', {}), ...env },
       args: ['--executor', executor],
     });
     this.client = new BricksClient(this.installation.credentials);
