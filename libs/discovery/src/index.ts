@@ -1,5 +1,5 @@
 export { findBicepFiles } from './bicep/local-files';
 export { detectTool, discover, wantedFiles } from './discover';
-export type { Discovery, DiscoveryFault, Files } from './discoverer';
+export type { Discovery, Files } from './discoverer';
 export { findLocalModules } from './local-modules';
 export { yamlData } from './syntax/yaml-tree';

@@ -1,7 +1,7 @@
 import { canonical, isObject, mapLeaves, mapRecord, Sealed, UNKNOWN } from '@brickyard/values';
 import fc from 'fast-check';
 import { evaluate, ExprError } from '.';
-import { BUILTINS } from './builtins/catalog';
+import { ARITIES, PREDICATE_NAMES } from './syntax/signatures';
 
 const now = '2026-06-01T10:00:00.000Z';
 const secret = (name) => new Sealed({ kind: 'stored', id: name });
@@ -117,9 +117,9 @@ describe('over random expressions', () => {
       'duration("1h")',
     ];
     const body = fc.oneof(e, fc.constantFrom('#', '# == 1', '# == x', '#index > 0', '[#, y]', '#acc ?? #'));
-    const calls = [...BUILTINS].map(([name, { arity, predicate }]) =>
+    const calls = [...ARITIES].map(([name, { least, most }]) =>
       fc
-        .tuple(e, predicate ? body : e, e, fc.integer({ min: arity[0], max: Math.min(arity[1], 3) }))
+        .tuple(e, PREDICATE_NAMES.has(name) ? body : e, e, fc.integer({ min: least, max: Math.min(most, 3) }))
         .map(([a, b, c, count]) => `${name}(${[a, b, c].slice(0, count)})`),
     );
     const forms = [

@@ -6,12 +6,13 @@ import { decodeText, type Diagnostic, type NativeType } from '@brickyard/manifes
 /** Larger files are data that happens to lie beside the code. */
 const MOST_BYTES = 64 * 1024 * 1024;
 
-/** What becomes of a file in each encoding. CloudFormation is sent the decoded text, so it is absent. */
+/** What becomes of a file in each encoding, where that is not what its author meant. */
 const TERRAFORM = { 'UTF-16': 'refuses it', other: 'refuses such characters outside comments' };
 const CONSEQUENCES: Partial<Record<NativeType, { 'UTF-16'?: string; other: string }>> = {
   terraform: TERRAFORM,
   opentofu: TERRAFORM,
   helm: { 'UTF-16': 'may refuse it', other: 'refuses it' },
+  cloudformation: { other: 'is sent what it says as Windows-1252, which may be wrong' },
   bicep: { other: 'may misread such characters' },
 };
 

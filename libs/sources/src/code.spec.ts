@@ -93,11 +93,19 @@ test.each([
   ['terraform', 'main.tf', 'variable "b" { default = "café" }', 'utf16le', 1],
   ['bicep', 'main.bicep', "\nparam b string = 'café'", 'latin1', 2],
   ['bicep', 'main.bicep', "\ufeffparam b string = 'café'", 'utf16le', undefined],
+  [
+    'cloudformation',
+    't.yaml',
+    'Resources: AWS::X\nParameters: { b: { Type: String, Default: café } }',
+    'latin1',
+    2,
+  ],
   ['helm', 'values.yaml', '\ufeffb: café', 'utf8', undefined],
 ])(
   "%s's %s is read, with a warning if the tool would not: %j in %s",
   async (type, name, text, encoding: any, line) => {
     const folder = write({ 'bricks.json': artifact(type), 'Chart.yaml': CHART });
+    writeFileSync(join(folder, 'notes.json'), '"é"', 'latin1');
     writeFileSync(join(folder, name), text, encoding);
     const { packages, diagnostics } = await load(folder);
     expect(packages[0].package.props.b.default).toBe('café');

@@ -4,7 +4,6 @@ import {
   detectTool,
   discover,
   type Discovery,
-  type DiscoveryFault,
   type Files,
   findBicepFiles,
   findLocalModules,
@@ -21,14 +20,18 @@ export interface CodeReading extends Pick<Discovery, 'props' | 'outs'> {
   diagnostics: Diagnostic[];
 }
 
-type Found = Pick<CodeReading, 'props' | 'outs' | 'needed'> & { faults: DiscoveryFault[] };
+type Found = Pick<CodeReading, 'props' | 'outs' | 'needed'> & Pick<Discovery, 'faults' | 'file'>;
 
 /** The interface that the code in a folder or file declares. */
 export async function readCode(type: NativeType, path: string): Promise<CodeReading> {
   const file = isFolder(path) ? undefined : basename(path);
   const folder = file === undefined ? path : dirname(path);
   const files = new CodeFiles(type);
-  const { faults, ...found } = await (type === 'bicep'
+  const {
+    faults,
+    file: template,
+    ...found
+  } = await (type === 'bicep'
     ? readBicep(folder, file ?? 'main.bicep', files)
     : readModule(type, folder, file, files));
   const errors = faults.map(({ message, file: name, line, column }): Diagnostic => ({
@@ -40,7 +43,11 @@ export async function readCode(type: NativeType, path: string): Promise<CodeRead
     column: column ?? 1,
     source: line === undefined ? undefined : files.line(join(folder, name), line),
   }));
-  return { ...found, diagnostics: [...errors, ...files.warnings] };
+  // The other files of a template's folder were read only to find it.
+  const warnings = files.warnings.filter(
+    (one) => template === undefined || one.file === join(folder, template),
+  );
+  return { ...found, diagnostics: [...errors, ...warnings] };
 }
 
 async function readModule(
@@ -56,8 +63,8 @@ async function readModule(
   // A packed chart is not read. A template may have any name.
   const own =
     file === undefined ? read(folder) : type === 'helm' ? {} : { [file]: files.text(join(folder, file)) };
-  const { props, outs, faults, localModules = [] } = await discover(type, own, { file });
-  if (localModules.length === 0) return { props, outs, faults, needed: [] };
+  const { props, outs, faults, file: template, localModules = [] } = await discover(type, own, { file });
+  if (localModules.length === 0) return { props, outs, faults, file: template, needed: [] };
   const local = await findLocalModules(type, (module) =>
     isFolder(join(folder, module)) ? read(join(folder, module)) : undefined,
   );

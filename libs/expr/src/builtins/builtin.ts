@@ -16,15 +16,7 @@ export interface Call extends Context {
   apply: (item: Datum, index: number, acc?: Datum) => Datum;
 }
 
-export interface Builtin {
-  arity: [least: number, most: number];
-  /** The second argument is a predicate. */
-  predicate?: boolean;
-  run: (call: Call) => Datum;
-}
+/** It is called only with as many arguments as its signature allows. */
+export type Builtin = (call: Call) => Datum;
 
 export type Builtins = Record<string, Builtin>;
-
-export function takes(least: number, most: number, run: Builtin['run']): Builtin {
-  return { arity: [least, most], run };
-}

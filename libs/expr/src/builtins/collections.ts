@@ -6,7 +6,7 @@ import { Fault } from '../runtime/fault';
 import { asMap, entriesOf, type Entry, isMap, KeyedMap, lookUp, sizeOf } from '../runtime/maps';
 import { asCount, asInt64, floatOf } from '../runtime/numbers';
 import { countCharacters } from '../runtime/utf8';
-import { type Builtin, type Builtins, type Call, takes } from './builtin';
+import type { Builtin, Builtins, Call } from './builtin';
 
 /** An unknown or sealed item may itself be an array, so every item has to be known. */
 export function flattened(items: Datum[], budget: Budget, into: Datum[] = [], depth = 0): Datum[] {
@@ -38,7 +38,7 @@ function get({ arg, budget }: Call): Datum {
 }
 
 function end(index: number): Builtin {
-  return takes(1, 1, ({ arg, budget }) => itemAt(sequenceOf(known(arg(0)), budget) ?? [], index) ?? null);
+  return ({ arg, budget }) => itemAt(sequenceOf(known(arg(0)), budget) ?? [], index) ?? null;
 }
 
 function charged(items: Datum[], budget: Budget): Datum[] {
@@ -69,7 +69,7 @@ function uniq({ list, budget }: Call): Datum[] {
 }
 
 function fromEntries(pick: (entry: Entry) => Datum): Builtin {
-  return takes(1, 1, ({ arg, budget }) => charged(entriesOf(asMap(arg(0)), budget).map(pick), budget));
+  return ({ arg, budget }) => charged(entriesOf(asMap(arg(0)), budget).map(pick), budget);
 }
 
 function fromPairs({ list, budget }: Call): KeyedMap {
@@ -85,20 +85,18 @@ function fromPairs({ list, budget }: Call): KeyedMap {
 }
 
 export const COLLECTIONS: Builtins = {
-  len: takes(1, 1, len),
-  get: takes(2, 2, get),
+  len,
+  get,
   first: end(0),
   last: end(-1),
-  take: takes(2, 2, take),
-  reverse: takes(1, 1, ({ list, budget }) => charged(list(0), budget).toReversed()),
-  uniq: takes(1, 1, uniq),
-  concat: takes(1, Infinity, ({ args, budget }) =>
-    args.map((items) => charged(asList(items), budget)).flat(),
-  ),
-  flatten: takes(1, 1, ({ list, budget }) => flattened(list(0), budget)),
-  sort: takes(1, 2, ({ list, text, budget }) => sortedBy(list(0), list(0), text(1, 'asc'), budget)),
+  take,
+  reverse: ({ list, budget }) => charged(list(0), budget).toReversed(),
+  uniq,
+  concat: ({ args, budget }) => args.map((items) => charged(asList(items), budget)).flat(),
+  flatten: ({ list, budget }) => flattened(list(0), budget),
+  sort: ({ list, text, budget }) => sortedBy(list(0), list(0), text(1, 'asc'), budget),
   keys: fromEntries(([key]) => key),
   values: fromEntries(([, value]) => value),
   toPairs: fromEntries((entry) => [...entry]),
-  fromPairs: takes(1, 1, fromPairs),
+  fromPairs,
 };

@@ -6,7 +6,7 @@ import { asFloat, checked64, float, truncated } from '../runtime/numbers';
 import { toJson, toText } from '../runtime/render';
 import { decode, encode } from '../runtime/utf8';
 import { Duration } from '../time/duration';
-import { type Builtins, type Call, takes } from './builtin';
+import type { Builtins, Call } from './builtin';
 
 function toInt(datum: Datum): Datum {
   if (datum instanceof Duration) return integer(datum.nanoseconds);
@@ -59,15 +59,15 @@ function fromBase64({ text, budget }: Call): string {
 }
 
 export const CONVERSIONS: Builtins = {
-  type: takes(1, 1, ({ arg }) => typeName(arg(0))),
-  int: takes(1, 1, ({ arg }) => toInt(arg(0))),
-  float: takes(1, 1, ({ arg }) => float(toFloat(arg(0)))),
-  string: takes(1, 1, ({ arg, budget }) => toText(arg(0), budget)),
-  toJSON: takes(1, 1, ({ arg, budget }) => toJson(arg(0), budget)),
-  fromJSON: takes(1, 1, fromJson),
-  toBase64: takes(1, 1, ({ text, budget }) => {
+  type: ({ arg }) => typeName(arg(0)),
+  int: ({ arg }) => toInt(arg(0)),
+  float: ({ arg }) => float(toFloat(arg(0))),
+  string: ({ arg, budget }) => toText(arg(0), budget),
+  toJSON: ({ arg, budget }) => toJson(arg(0), budget),
+  fromJSON: fromJson,
+  toBase64: ({ text, budget }) => {
     budget.bytes(Math.ceil(Buffer.byteLength(text(0)) / 3) * 4);
     return encode(text(0)).toString('base64');
-  }),
-  fromBase64: takes(1, 1, fromBase64),
+  },
+  fromBase64,
 };

@@ -4,7 +4,7 @@ import { parseDuration } from '../time/duration';
 import { parseTime } from '../time/parse';
 import type { Time } from '../time/time';
 import { asZone, loadZone, UTC, Zone } from '../time/zone';
-import { type Builtins, type Call, takes } from './builtin';
+import type { Builtins, Call } from './builtin';
 
 const RFC3339 = '2006-01-02T15:04:05Z07:00';
 const LAYOUTS = [
@@ -41,11 +41,11 @@ function now({ args, arg, budget, now: instant }: Call): Time {
 }
 
 export const DATES: Builtins = {
-  now: takes(0, 1, now),
-  date: takes(1, 4, date),
-  duration: takes(1, 1, ({ text, budget }) => {
+  now,
+  date,
+  duration: ({ text, budget }) => {
     budget.step(text(0).length);
     return parseDuration(text(0));
-  }),
-  timezone: takes(1, 1, ({ text, budget }) => loadZone(text(0), budget)),
+  },
+  timezone: ({ text, budget }) => loadZone(text(0), budget),
 };

@@ -3,15 +3,15 @@ import { compare } from '../runtime/compare';
 import { type Datum, known, listOf } from '../runtime/datum';
 import { Fault } from '../runtime/fault';
 import { asFloat, asInt64, float, wrap } from '../runtime/numbers';
-import { type Builtin, type Builtins, takes } from './builtin';
+import type { Builtin, Builtins } from './builtin';
 import { flattened } from './collections';
 
 function rounding(round: (value: number) => number): Builtin {
-  return takes(1, 1, ({ arg }) => float(round(asFloat(arg(0)))));
+  return ({ arg }) => float(round(asFloat(arg(0))));
 }
 
 function extreme(direction: 1 | -1): Builtin {
-  return takes(1, Infinity, ({ args, arg, budget }) => {
+  return ({ args, arg, budget }) => {
     if (args.length === 1 && !listOf(arg(0))) return known(arg(0));
     let best: Datum = null;
     for (const item of flattened(args, budget)) {
@@ -19,14 +19,14 @@ function extreme(direction: 1 | -1): Builtin {
       if (best === null || direction * compare(item, best, budget) > 0) best = item;
     }
     return best;
-  });
+  };
 }
 
 function average(of: (values: number[]) => number): Builtin {
-  return takes(1, Infinity, (call) => {
+  return (call) => {
     const values = flattened(call.args, call.budget).map(asFloat);
     return float(values.length ? of(values) : 0);
-  });
+  };
 }
 
 function median(values: number[]): number {
@@ -37,7 +37,7 @@ function median(values: number[]): number {
 }
 
 function bitwise(operate: (a: bigint, b: bigint) => bigint): Builtin {
-  return takes(2, 2, ({ arg }) => wrap(operate(asInt64(arg(0)), asInt64(arg(1)))));
+  return ({ arg }) => wrap(operate(asInt64(arg(0)), asInt64(arg(1))));
 }
 
 function shift(operate: (value: bigint, places: bigint) => bigint): Builtin {
@@ -48,7 +48,7 @@ function shift(operate: (value: bigint, places: bigint) => bigint): Builtin {
 }
 
 export const MATH: Builtins = {
-  abs: takes(1, 1, ({ arg }) => (asFloat(arg(0)) < 0 ? negate(arg(0)) : arg(0))),
+  abs: ({ arg }) => (asFloat(arg(0)) < 0 ? negate(arg(0)) : arg(0)),
   ceil: rounding(Math.ceil),
   floor: rounding(Math.floor),
   round: rounding((value) => Math.sign(value) * Math.round(Math.abs(value))),
@@ -60,7 +60,7 @@ export const MATH: Builtins = {
   bitor: bitwise((a, b) => a | b),
   bitxor: bitwise((a, b) => a ^ b),
   bitnand: bitwise((a, b) => a & ~b),
-  bitnot: takes(1, 1, ({ arg }) => wrap(~asInt64(arg(0)))),
+  bitnot: ({ arg }) => wrap(~asInt64(arg(0))),
   bitshl: shift((value, places) => value << places),
   bitshr: shift((value, places) => value >> places),
   bitushr: shift((value, places) => BigInt.asUintN(64, value) >> places),

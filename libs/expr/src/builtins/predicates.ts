@@ -7,12 +7,8 @@ import type { Builtin, Builtins, Call } from './builtin';
 
 type Test = (item: Datum, index: number) => boolean;
 
-function over(run: (items: Datum[], test: Test, call: Call) => Datum, least = 2, most = 2): Builtin {
-  return {
-    arity: [least, most],
-    predicate: true,
-    run: (call) => run(call.list(0), (item, index) => asBool(call.apply(item, index)), call),
-  };
+function over(run: (items: Datum[], test: Test, call: Call) => Datum): Builtin {
+  return (call) => run(call.list(0), (item, index) => asBool(call.apply(item, index)), call);
 }
 
 function mapped(items: Datum[], call: Call): Datum[] {
@@ -46,7 +42,7 @@ export const PREDICATES: Builtins = {
   any: over((items, test) => items.some(test)),
   none: over((items, test) => !items.some(test)),
   one: over((items, test) => items.filter(test).length === 1),
-  count: over((items, test) => items.filter(test).length, 1),
+  count: over((items, test) => items.filter(test).length),
   map: over((items, _test, call) => mapped(items, call)),
   filter: over((items, test, { budget }) => {
     const kept = items.filter(test);
@@ -57,16 +53,12 @@ export const PREDICATES: Builtins = {
   findLast: over((items, test) => items.findLast(test) ?? null),
   findIndex: over((items, test) => indexOrNil(items.findIndex(test))),
   findLastIndex: over((items, test) => indexOrNil(items.findLastIndex(test))),
-  sum: over(
-    (items, _test, { apply, budget }) =>
-      items.reduce<Datum>((sum, item, index) => calculate('+', sum, apply(item, index), budget), 0),
-    1,
+  sum: over((items, _test, { apply, budget }) =>
+    items.reduce<Datum>((sum, item, index) => calculate('+', sum, apply(item, index), budget), 0),
   ),
   groupBy: over((items, _test, call) => groupBy(items, call)),
-  sortBy: over(
-    (items, _test, call) => sortedBy(items, mapped(items, call), call.text(2, 'asc'), call.budget),
-    2,
-    3,
+  sortBy: over((items, _test, call) =>
+    sortedBy(items, mapped(items, call), call.text(2, 'asc'), call.budget),
   ),
-  reduce: over((items, _test, call) => reduce(items, call), 2, 3),
+  reduce: over((items, _test, call) => reduce(items, call)),
 };

@@ -2,7 +2,7 @@ import { asText } from '../runtime/datum';
 import { Fault } from '../runtime/fault';
 import { asCount } from '../runtime/numbers';
 import { countCharacters, encode } from '../runtime/utf8';
-import { type Builtin, type Builtins, type Call, takes } from './builtin';
+import type { Builtin, Builtins, Call } from './builtin';
 
 function trim({ args, text, budget }: Call): string {
   const whole = text(0);
@@ -27,7 +27,7 @@ function trim({ args, text, budget }: Call): string {
 
 /** Go maps one character to one character, so `ß` has no upper case and a final `Σ` is not special. */
 function recase(change: (text: string) => string): Builtin {
-  return takes(1, 1, ({ text, budget }) => {
+  return ({ text, budget }) => {
     budget.bytes(text(0).length);
     return text(0).replace(/[A-Za-z]+|\P{ASCII}/gu, (part) => {
       budget.step(0.5);
@@ -35,7 +35,7 @@ function recase(change: (text: string) => string): Builtin {
       if (changed === 'i\u0307') return 'i';
       return countCharacters(changed) === countCharacters(part) ? changed : part;
     });
-  });
+  };
 }
 
 /** At most `most` pieces, the last holding the rest. An empty separator splits after each character. */
@@ -58,9 +58,8 @@ function pieces({ budget }: Call, text: string, separator: string, most: number,
 }
 
 function splitter(keep: boolean): Builtin {
-  return takes(2, 3, (call) =>
-    pieces(call, call.text(0), call.text(1), call.args.length > 2 ? asCount(call.arg(2)) : -1, keep),
-  );
+  return (call) =>
+    pieces(call, call.text(0), call.text(1), call.args.length > 2 ? asCount(call.arg(2)) : -1, keep);
 }
 
 function joined({ budget }: Call, parts: string[], glue: string): string {
@@ -89,31 +88,29 @@ function repeat({ text, arg, budget }: Call): string {
 
 /** Positions count bytes, as slices do. */
 function finder(find: (text: string, part: string) => number): Builtin {
-  return takes(2, 2, ({ text, budget }) => {
+  return ({ text, budget }) => {
     budget.search(text(0), text(1));
     const at = find(text(0), text(1));
     return at < 0 ? at : encode(text(0).slice(0, at)).length;
-  });
+  };
 }
 
 export const STRINGS: Builtins = {
-  trim: takes(1, 2, trim),
-  trimPrefix: takes(1, 2, ({ text }) =>
-    text(0).slice(text(0).startsWith(text(1, ' ')) ? text(1, ' ').length : 0),
-  ),
-  trimSuffix: takes(1, 2, ({ text }) => {
+  trim,
+  trimPrefix: ({ text }) => text(0).slice(text(0).startsWith(text(1, ' ')) ? text(1, ' ').length : 0),
+  trimSuffix: ({ text }) => {
     const [whole, suffix] = [text(0), text(1, ' ')];
     return whole.endsWith(suffix) ? whole.slice(0, whole.length - suffix.length) : whole;
-  }),
+  },
   upper: recase((text) => text.toUpperCase()),
   lower: recase((text) => text.toLowerCase()),
   split: splitter(false),
   splitAfter: splitter(true),
-  replace: takes(3, 4, replace),
-  repeat: takes(2, 2, repeat),
-  join: takes(1, 2, (call) => joined(call, call.list(0).map(asText), call.text(1, ''))),
+  replace,
+  repeat,
+  join: (call) => joined(call, call.list(0).map(asText), call.text(1, '')),
   indexOf: finder((text, part) => text.indexOf(part)),
   lastIndexOf: finder((text, part) => text.lastIndexOf(part)),
-  hasPrefix: takes(2, 2, ({ text }) => text(0).startsWith(text(1))),
-  hasSuffix: takes(2, 2, ({ text }) => text(0).endsWith(text(1))),
+  hasPrefix: ({ text }) => text(0).startsWith(text(1)),
+  hasSuffix: ({ text }) => text(0).endsWith(text(1)),
 };

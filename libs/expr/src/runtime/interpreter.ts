@@ -1,8 +1,9 @@
 import { own, Sealed, setOwn, UNKNOWN, type Value, type ValueObject } from '@brickyard/values';
 import type { Call, Context } from '../builtins/builtin';
-import { builtinFor } from '../builtins/catalog';
+import { BUILTINS } from '../builtins/catalog';
 import { ExprError, quoted, type Span } from '../error';
 import type * as ast from '../syntax/ast';
+import { PREDICATE_NAMES } from '../syntax/signatures';
 import { callMethod } from '../time/methods';
 import { member, slice } from './access';
 import { negate } from './arithmetic';
@@ -188,10 +189,11 @@ export class Interpreter {
   }
 
   private call(node: ast.CallNode): Datum {
-    const builtin = builtinFor(node);
+    const builtin = BUILTINS.get(node.name);
+    if (!builtin) throw new Fault('there is no such function');
     const { budget } = this.context;
     budget.step(CALL_COST);
-    const predicate = builtin.predicate ? node.args[1] : undefined;
+    const predicate = PREDICATE_NAMES.has(node.name) ? node.args[1] : undefined;
     const args = node.args.map((arg) => (arg === predicate ? null : this.evaluate(arg)));
     for (const arg of args) {
       if (typeof arg === 'string') budget.scan(arg.length);
@@ -210,7 +212,7 @@ export class Interpreter {
         return predicate ? this.applied(predicate, { item, index, acc }) : item;
       },
     };
-    return builtin.run(call);
+    return builtin(call);
   }
 
   private applied(predicate: ast.Node, pointers: Pointers): Datum {

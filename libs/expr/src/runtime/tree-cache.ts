@@ -1,6 +1,6 @@
-import { builtinFor } from '../builtins/catalog';
 import type { Node } from '../syntax/ast';
 import { parse } from '../syntax/parser';
+import { callFault } from '../syntax/signatures';
 import { isPlain, walk } from '../syntax/walk';
 
 const MAX_TREES = 20_000;
@@ -14,7 +14,7 @@ export function checkedTree(source: string): Node {
   const cached = trees.get(source);
   if (cached) return cached;
   const tree = parse(source);
-  if (!isPlain(tree)) walk(tree, (node) => node.type === 'call' && builtinFor(node));
+  if (!isPlain(tree)) walk(tree, checkCall);
   if (source.length > MAX_CHARACTERS) return tree;
   if (trees.size >= MAX_TREES || characters + source.length > MAX_CHARACTERS) {
     trees.clear();
@@ -23,4 +23,9 @@ export function checkedTree(source: string): Node {
   trees.set(source, tree);
   characters += source.length;
   return tree;
+}
+
+function checkCall(node: Node): void {
+  const fault = node.type === 'call' && callFault(node);
+  if (fault) throw fault;
 }

@@ -3,9 +3,10 @@ import { EXPR_LIMITS } from '../limits';
 import type { BlockNode, ComparisonNode, MapNode, Node, OrderOperator, StringNode } from './ast';
 import { checkSize, tooDeep, tooManyNodes } from './check-size';
 import { isWord, Lexer, type Token } from './lexer';
-import { PREDICATE_NAMES } from './names';
+
 import { negated, numberLiteral } from './number-literal';
 import { BINARY, isOrderOperator, NEGATABLE, UNARY } from './precedence';
+import { PREDICATE_NAMES } from './signatures';
 import { isPlain } from './walk';
 
 /** Throws an `ExprError` of kind `syntax` or `limit`. */
@@ -226,7 +227,7 @@ class Parser {
 
   private call(name: Token, start: number, piped: Node[]): Node {
     this.tokens.expect('(');
-    const predicateAt = PREDICATE_NAMES.includes(name.text) ? 1 - piped.length : -1;
+    const predicateAt = PREDICATE_NAMES.has(name.text) ? 1 - piped.length : -1;
     const written = this.separated(')', (index) => (index === predicateAt ? this.predicate() : this.inner()));
     const nameSpan = { start: name.start, end: name.end };
     return { type: 'call', name: name.text, nameSpan, args: [...piped, ...written], ...this.since(start) };

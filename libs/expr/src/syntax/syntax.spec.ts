@@ -2,7 +2,6 @@ import { canonical, integer } from '@brickyard/values';
 import fc from 'fast-check';
 import { BUILTIN_NAMES, evaluate, literal, literalValue, parse, references } from '..';
 import { BUILTINS } from '../builtins/catalog';
-import { PREDICATE_NAMES } from './names';
 
 test.each([
   ['a["x"].y + a?.z', ['a.x.y', 'a.z']],
@@ -36,7 +35,6 @@ test.each([
 
 test('the parser and the evaluator know the same built-ins', () => {
   expect(BUILTIN_NAMES.toSorted()).toEqual([...BUILTINS.keys()].sort());
-  expect(BUILTIN_NAMES.filter((name) => BUILTINS.get(name).predicate)).toEqual(PREDICATE_NAMES);
 });
 
 test('any data survives being written as a literal', () => {

@@ -71,6 +71,8 @@ test.each([
   [`'"pg://" + secret.db'`, 'unknown_name', "'secrets.db'"],
   ['lowr(inputs.env)', 'unknown_function', "'lower'"],
   [`'"a-" + Data.vpc.id'`, 'reference_case', "'data.vpc.id'"],
+  ['count()', 'invalid_expression', `"'count()'"`],
+  ['lower(inputs.env, 1)', 'invalid_expression', 'plain text'],
   ['inputs.regoin', 'unknown_input', "'region'"],
   ['data.vpc.subnet', 'unknown_output', "'subnets'"],
   ['a-${{bricks.colection.slug}}', 'context_reference', 'bricks.collection.slug'],

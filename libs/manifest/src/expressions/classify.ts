@@ -1,5 +1,6 @@
 import {
   BUILTIN_NAMES,
+  callFault,
   type CallNode,
   ExprError,
   type Node as Tree,
@@ -62,9 +63,7 @@ export function classify(text: string, roots: readonly Root[]): Classified {
   if (Array.isArray(resolved)) {
     const oneString =
       tree.type === 'string' && /^["'`]/.test(text.trim()) && tree.end === text.trimEnd().length;
-    return found.length > 0 || calls.length > 0 || oneString
-      ? { kind: 'expression', tree, references: resolved }
-      : LITERAL;
+    return found.length > 0 || calls.length > 0 || oneString ? checked(text, tree, resolved, calls) : LITERAL;
   }
   if (opensAsReference) {
     const known = resolved.code === 'reference_case';
@@ -79,9 +78,17 @@ export function classify(text: string, roots: readonly Root[]): Classified {
 export function parseFull(text: string, roots: readonly Root[]): Expression | Fault {
   const tree = tryParse(text);
   if (tree instanceof ExprError) return withLiteralHint(syntaxFault(tree, text), text);
-  const resolved = resolve(references(tree), survey(tree).calls, roots, 'full');
-  if (Array.isArray(resolved)) return { kind: 'expression', tree, references: resolved };
+  const { calls } = survey(tree);
+  const resolved = resolve(references(tree), calls, roots, 'full');
+  if (Array.isArray(resolved)) return checked(text, tree, resolved, calls);
   return resolved.code === 'lowercase_reference' ? resolved : withLiteralHint(resolved, text);
+}
+
+function checked(text: string, tree: Tree, found: RootReference[], calls: CallNode[]): Expression | Fault {
+  const wrong = calls.map(callFault).find(Boolean);
+  return wrong
+    ? withLiteralHint(fault('invalid_expression', wrong.message, wrong.start), text)
+    : { kind: 'expression', tree, references: found };
 }
 
 function tryParse(text: string): Tree | ExprError {

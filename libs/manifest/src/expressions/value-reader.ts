@@ -42,6 +42,8 @@ export interface Wire extends At {
 export interface Expected extends Pick<Prop, 'type' | 'allowed_values' | 'sensitive'> {
   /** A list may be given as text with commas. */
   commas?: boolean;
+  /** Its package was not found, so `type` is a guess. */
+  guessed?: boolean;
 }
 
 /** Reads values in one manifest's spelling, and turns them into the stored form. */
@@ -100,11 +102,12 @@ export class ValueReader {
 
   private checkWritten(
     node: Node,
-    { type, sensitive }: Expected,
+    { type, sensitive, guessed }: Expected,
     subject: string,
     isExpression: boolean,
   ): void {
     checkContextReferences(node, this.report);
+    if (guessed) return;
     // As an expression, "16.10" is a number too.
     const text = isExpression ? (stringOf(node) ?? '') : '';
     const meant = /^-?\d+\.\d*0$/.test(text) ? numberNode(Number(text), text, node.offset) : node;

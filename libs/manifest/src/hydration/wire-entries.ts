@@ -32,7 +32,11 @@ export function wireEntry(draft: EntryDraft, child: Package | undefined, values:
   for (const [name, member] of draft.props) {
     if (name === DEPENDS) entry.depends = readDepends(values.unwrap(member.node, DEPENDS), values);
     else if (acceptsProp(entry, name, member, report)) {
-      const expected = { ...(own(child?.props, name) ?? ANYTHING), commas: takesCommas(child, name) };
+      const expected = {
+        ...(own(child?.props, name) ?? ANYTHING),
+        commas: takesCommas(child, name),
+        guessed: !child,
+      };
       entry.props.set(name, values.read(member.node, expected, `prop '${excerpt(name)}' of ${owner}`));
     }
   }

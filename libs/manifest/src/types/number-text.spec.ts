@@ -42,6 +42,13 @@ test('the quotes that the warning shows keep the text, in either spelling', asyn
   expect(valuesOf((await full(advised(await full('16.10')))).root, 0, { Props: {} }).any).toBe('16.10');
 });
 
+test('nothing is said where the type is not known', async () => {
+  const { warnings } = await compile(
+    `${HEAD}packages: [{ name: gone, version: 1.0.0, props: { a: 16.10 } }]`,
+  );
+  expect(warnings).toEqual([]);
+});
+
 test('defaults, allowed values and outputs are checked too', async () => {
   const { warnings } = await compile(
     `${HEAD}inputs:\n  a: { default: 1.10, allowed_values: [1.10] }\noutputs: { b: 2.0 }\npackages: [{ name: task, version: 1.0.0 }]`,
