@@ -285,6 +285,7 @@ test.each([
 test.each([
   ['A: { Type: AWS::SQS::Queue, Properties: { QueueName: !Ref name } }', ''],
   ['A: { Type: AWS::IAM::Role }', 'IAM'],
+  ['A: !Join ["", [\n    a\n  ]]\n  B: { Type: AWS::IAM::Role }', 'IAM'],
   ['A: { Type: AWS::IAM::Role, Properties: { RoleName: !Sub "${a}" } }', 'NAMED_IAM'],
   ['A: { Type: AWS::CloudFormation::Stack }', 'IAM NAMED_IAM AUTO_EXPAND'],
   [

@@ -2,11 +2,10 @@ import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Capability } from '@aws-sdk/client-cloudformation';
 import type { Resource } from '@brickyard/contracts';
-import { discover, wantedFiles } from '@brickyard/discovery';
+import { discover, wantedFiles, yamlData } from '@brickyard/discovery';
 import { decodeText, type Prop } from '@brickyard/manifest';
 import { isSealed, parameterValues, type RunnerJob } from '@brickyard/runner-kit';
 import { isObject, type Json, own, stringifyJson } from '@brickyard/values';
-import { parseDocument } from 'yaml';
 
 const OPAQUE = /^AWS::CloudFormation::Stack(Set)?$|::MODULE$/;
 const IAM_NAME = /^(Role|User|Group|ManagedPolicy|InstanceProfile|ServerCertificate)Name$/;
@@ -64,7 +63,7 @@ function textOf(file: string): string {
 }
 
 export function contentsOf(body: string): Pick<Template, 'resources' | 'capabilities'> {
-  const parsed: unknown = parseDocument(body, { uniqueKeys: false }).toJS({ maxAliasCount: -1 });
+  const parsed = yamlData(body);
   const template = isObject(parsed) ? parsed : {};
   const declared = Object.entries(isObject(template['Resources']) ? template['Resources'] : {}).flatMap(
     ([address, resource]) =>

@@ -1,6 +1,7 @@
 import type { Resource } from '@brickyard/contracts';
+import { codeTokens } from '@brickyard/manifest';
 import { isObject, type JsonObject } from '@brickyard/values';
-import { parseAllDocuments } from 'yaml';
+import { Composer } from 'yaml';
 
 export interface KubeObject extends JsonObject {
   apiVersion: string;
@@ -10,7 +11,7 @@ export interface KubeObject extends JsonObject {
 
 /** Kubernetes reads YAML 1.1, but leaves dates and base-60 numbers as text. */
 export function objectsIn(manifest: string): KubeObject[] {
-  const documents = parseAllDocuments(manifest, {
+  const composer = new Composer({
     version: '1.1',
     uniqueKeys: false,
     customTags: (tags) =>
@@ -18,6 +19,7 @@ export function objectsIn(manifest: string): KubeObject[] {
         (tag) => typeof tag === 'string' || !(tag.tag.endsWith(':timestamp') || tag.format === 'TIME'),
       ),
   });
+  const documents = [...composer.compose(codeTokens(manifest))];
   return documents.flatMap((document) => objectsAmong(document.toJS({ maxAliasCount: -1 })));
 }
 

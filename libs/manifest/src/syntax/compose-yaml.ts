@@ -32,6 +32,11 @@ export function composeYaml(text: string, kind: Kind): unknown[] {
   return lenient;
 }
 
+/** For a caller that composes a tool's YAML with a schema of its own. Throws a `SyntaxFault`. */
+export function codeTokens(text: string): Generator<CST.Token> {
+  return shallowTokens(text, lenientLexer('code'), MAX_CODE_DEPTH);
+}
+
 /**
  * Go's and Python's YAML, and so Helm, CloudFormation's tools and Bluebricks, do not mind how the lines inside
  * brackets or quotes are indented. In a manifest quotes stay strict, or a stray one could swallow keys.
