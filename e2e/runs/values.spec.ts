@@ -191,8 +191,8 @@ describe('what an environment remembers', () => {
   });
 
   test('install -f reads a deployment manifest', async () => {
-    const { site } = await siteWith({ word: { type: 'string' } }, { value: 'inputs.word' });
-    const spec = `  blueprint: ${site.slug}\n  version: 1.0.0\n  collection: ${site.collection}\n  props: { word: 1.10 }\n`;
+    const { site } = await siteWith({ word: { type: 'string' }, loose: {} }, { value: 'inputs.word' });
+    const spec = `  blueprint: ${site.slug}\n  version: 1.0.0\n  collection: ${site.collection}\n  props: { word: 1.10, loose: 2.50 }\n`;
     const install = (flag) => {
       const text = `apiVersion: bricks/v1\nkind: Deployment\nmetadata: { name: ${site.slug} }\nspec:\n${spec}  ${flag}\n`;
       return yard.bricks(
@@ -202,7 +202,9 @@ describe('what an environment remembers', () => {
         '--json',
       );
     };
-    expect(await install('planOnly: true')).toMatchObject({ code: 0, json: { status: 'planned' } });
+    const planned = await install('planOnly: true');
+    expect(planned).toMatchObject({ code: 0, json: { status: 'planned' } });
+    expect(planned.stderr.match(/warning.*/g)).toEqual([expect.stringContaining('2.50')]);
     expect(await install('force: false')).toMatchObject({ code: 3, json: { status: 'awaiting_approval' } });
     expect(await install('force: true')).toMatchObject({
       code: 0,

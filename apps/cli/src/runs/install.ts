@@ -1,9 +1,11 @@
 import { packages, runs } from '@brickyard/contracts';
-import { parsePackageRef, readDeployment } from '@brickyard/manifest';
+import { type InputFile, parsePackageRef, readDeployment, type TargetProps } from '@brickyard/manifest';
+import type { JsonObject } from '@brickyard/values';
 import { connect } from '../server/connect';
 import { invalid } from '../shell/errors';
 import type { Invocation } from '../shell/handler';
 import { accept, pairs, readInput } from '../shell/input';
+import type { Terminal } from '../shell/terminal';
 import { overridesOf, type PaceFlags, paceOf, type PropFlags, propsOf } from './run-options';
 import { startAndFollow } from './start';
 
@@ -59,7 +61,7 @@ export async function install({
     environment,
     collection: flags.collection ?? flags.env ?? deployment?.collection,
     props: {
-      ...(file && readDeployment(file, target).value?.props),
+      ...(file && propsIn(file, target, terminal)),
       ...(await propsOf(flags, target, terminal)),
     },
     integrations: flags.integration,
@@ -70,6 +72,14 @@ export async function install({
     idempotencyKey: flags.idempotencyKey,
   };
   return startAndFollow(client, runs.install, request, terminal, flags);
+}
+
+/** Read again now that the inputs' types are known, which decide what becomes of a number such as `1.10`. */
+function propsIn(file: InputFile, target: TargetProps, terminal: Terminal): JsonObject {
+  const shown = new Set(readDeployment(file).diagnostics.map(({ message }) => message));
+  const { value, diagnostics } = readDeployment(file, target);
+  return accept({ value, diagnostics: diagnostics.filter(({ message }) => !shown.has(message)) }, terminal)
+    .props;
 }
 
 export function uninstall({
