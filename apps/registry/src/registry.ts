@@ -5,7 +5,7 @@ import { ArchivesController } from './archives/archives.controller';
 import { ArchivesRepository } from './archives/archives.repository';
 import { PackageEvents } from './events/package-events';
 import { CreateRegistry } from './migrations/create-registry';
-import { PackageRow, RevisionRow, VersionRow } from './packages/entities';
+import { PackageRow, RevisionRow, VersionRow } from './packages/package.entity';
 import { PackagesController } from './packages/packages.controller';
 import { PackagesRepository } from './packages/packages.repository';
 import { PackagesService } from './packages/packages.service';

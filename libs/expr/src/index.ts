@@ -6,4 +6,4 @@ export { literal, literalValue } from './syntax/literal';
 export { parse } from './syntax/parser';
 export { type Reference, references } from './syntax/references';
 export { BUILTIN_NAMES, callFault } from './syntax/signatures';
-export { children, walk } from './syntax/walk';
+export { walk } from './syntax/walk';

@@ -2,7 +2,7 @@ import { environments, type EnvironmentSummary, type EnvironmentView, runs } fro
 import { startAndFollow } from '../runs/start';
 import { connect } from '../server/connect';
 import type { Invocation } from '../shell/handler';
-import { columns, plural, showTime, showValues, table } from '../shell/layout';
+import { columns, counted, showTime, showValues, table } from '../shell/layout';
 import { paint } from '../shell/terminal';
 
 type OnEnvironment<Flags = unknown> = Invocation<Flags, [string]>;
@@ -92,7 +92,7 @@ function show(environment: EnvironmentView): string {
           s.id,
           s.type,
           `${s.package}@${s.version}`,
-          s.applied ? plural(s.resources.length, 'resource') : paint('yellow', 'not fully applied'),
+          s.applied ? counted(s.resources.length, 'resource') : paint('yellow', 'not fully applied'),
         ]),
         '  ',
       ),

@@ -5,7 +5,7 @@ import { stringifyJson } from '@brickyard/values';
 import { invalid, printDiagnostics } from '../shell/errors';
 import type { Invocation } from '../shell/handler';
 import { readInput } from '../shell/input';
-import { plural } from '../shell/layout';
+import { counted } from '../shell/layout';
 
 export async function prepare({
   flags,
@@ -21,7 +21,7 @@ export async function prepare({
   printDiagnostics(diagnostics, terminal);
   await writeFile(prepared.path, prepared.content);
   const { name, version, native, props, outs } = prepared.package;
-  const counts = `${plural(Object.keys(props).length, 'prop')}, ${plural(Object.keys(outs).length, 'out')}`;
+  const counts = `${counted(Object.keys(props).length, 'prop')}, ${counted(Object.keys(outs).length, 'out')}`;
   terminal.result(
     { file: prepared.path, name, version, native, props, outs },
     `Wrote ${prepared.path}: ${native?.type}, ${counts}.`,

@@ -3,7 +3,7 @@ import { loadWorkspace } from '@brickyard/sources';
 import { printDiagnostics } from '../shell/errors';
 import { EXIT } from '../shell/exit-codes';
 import type { Invocation } from '../shell/handler';
-import { plural } from '../shell/layout';
+import { counted } from '../shell/layout';
 import { noRegistry, registryIfAny } from './registry-access';
 
 export async function validate({
@@ -23,7 +23,7 @@ export async function validate({
   const counts = countDiagnostics(diagnostics);
   terminal.result(
     { valid, diagnostics },
-    valid ? `Valid: ${plural(packages.length, 'package')}, ${counts}.` : `Not valid: ${counts}.`,
+    valid ? `Valid: ${counted(packages.length, 'package')}, ${counts}.` : `Not valid: ${counts}.`,
   );
   return valid ? EXIT.done : EXIT.usage;
 }

@@ -1,6 +1,6 @@
 import type { AttributeChange, ResourceChange, RunView, StepAction, StepView } from '@brickyard/contracts';
 import { filterRecord } from '@brickyard/values';
-import { plural, showValue, showValues } from '../shell/layout';
+import { counted, showValue, showValues } from '../shell/layout';
 import { paint, type Style } from '../shell/terminal';
 
 const WIDTH = 120;
@@ -89,5 +89,5 @@ function summary(steps: readonly StepView[]): string {
     const count = steps.reduce((sum, { changes }) => sum + changes[action], 0);
     return count > 0 ? [paint(RESOURCE_MARKS[action][1], `${count} to ${action}`)] : [];
   });
-  return `${paint('bold', 'Plan')} for ${plural(steps.length, 'step')}: ${counts.join(', ')}.${resources.length > 0 ? ` Resources: ${resources.join(', ')}.` : ''}`;
+  return `${paint('bold', 'Plan')} for ${counted(steps.length, 'step')}: ${counts.join(', ')}.${resources.length > 0 ? ` Resources: ${resources.join(', ')}.` : ''}`;
 }

@@ -1,4 +1,4 @@
-import { type Package, type PackageEntry, printFullForm } from '@brickyard/manifest';
+import { DEPENDS, type Package, type PackageEntry, printFullForm } from '@brickyard/manifest';
 import { filterRecord, type Json, mapRecord } from '@brickyard/values';
 import { stringify } from 'yaml';
 import type { Draft } from './draft';
@@ -55,7 +55,7 @@ function slimEntry({
     target: unlessEmpty(mapRecord(target, slimValue)),
     props: unlessEmpty({
       ...mapRecord(props, slimValue),
-      ...(depends.length > 0 && { bricks_depends: depends }),
+      ...(depends.length > 0 && { [DEPENDS]: depends }),
     }),
   };
 }

@@ -4,7 +4,7 @@ import { archivesOf, didYouMean, type Package, pickVersion, sortVersions, usedBy
 import { fromWire } from '@brickyard/values';
 import { Injectable } from '@nestjs/common';
 import { type EntityManager, In, LessThan } from 'typeorm';
-import { PackageRow, RevisionRow, VersionRow } from './entities';
+import { PackageRow, RevisionRow, VersionRow } from './package.entity';
 
 const SHOWN_VERSIONS = 20;
 

@@ -12,7 +12,7 @@ import { Injectable } from '@nestjs/common';
 import { type EntityManager, In } from 'typeorm';
 import { ArchivesRepository } from '../archives/archives.repository';
 import { PackageEvents } from '../events/package-events';
-import { PackageRow, VersionRow } from './entities';
+import { PackageRow, VersionRow } from './package.entity';
 import { PackagesRepository } from './packages.repository';
 import { natureOf, summaryOf } from './views';
 

@@ -30,7 +30,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import { ArchivesRepository } from '../archives/archives.repository';
 import { PackageEvents } from '../events/package-events';
-import { PackageRow } from '../packages/entities';
+import { PackageRow } from '../packages/package.entity';
 import { PackagesRepository } from '../packages/packages.repository';
 import { natureOf } from '../packages/views';
 import type { RegistryConfig } from '../settings';
