@@ -1,8 +1,15 @@
 import { spawn } from 'node:child_process';
-import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { runs, states, storages } from '@brickyard/contracts';
 import { freePort, startPostgres } from '@brickyard/embedded';
-import { CliProcess, describeRunnerConformance, hasTool, RunnerStack, until } from '@brickyard/testing';
+import {
+  CliProcess,
+  describeRunnerConformance,
+  hasTool,
+  providerMirror,
+  RunnerStack,
+  until,
+} from '@brickyard/testing';
 import fc from 'fast-check';
 
 const stack = new RunnerStack();
@@ -27,16 +34,7 @@ const GATED = `
     provisioner "local-exec" { command = "echo at the $((1+1))nd; while [ -e \${var.gate} ]; do sleep 0.1; done" }
   }`;
 
-const platform = `${process.platform}_${process.arch === 'x64' ? 'amd64' : process.arch}`;
-const provider = `example.com/test/inert/1.0.0/${platform}/terraform-provider-inert_v1.0.0`;
-const mirror = scratch.write('mirror', { [provider]: '#!/bin/sh\n' });
-chmodSync(`${mirror}/${provider}`, 0o755);
-const settings = {
-  BRICKS_LEASE_SECONDS: '4',
-  BRICKS_TERRAFORM_CLI_CONFIG: `${scratch.write('cli', {
-    rc: `provider_installation {\n filesystem_mirror { path = "${mirror}" }\n}\n`,
-  })}/rc`,
-};
+const settings = { BRICKS_LEASE_SECONDS: '4', ...providerMirror(scratch) };
 
 async function pulled(environment: string) {
   const { items } = await stack.client.call(states.list, { environment });
@@ -74,7 +72,10 @@ afterAll(() => stack.stop());
       owning: artifact(`${SIMPLE}\nterraform {\n backend "local" { path = "${target}/own.tfstate" }\n}`),
       forgetful: artifact(`${SIMPLE}\nterraform {\n backend "local" {}\n}`),
       provided: artifact(
-        'terraform {\n required_providers {\n inert = { source = "example.com/test/inert" }\n}\n}',
+        `terraform {\n required_providers {\n echo = { source = "example.com/test/echo" }\n}\n}
+         ${variable('text', 'string', '"one"')}
+         resource "echo_text" "it" { text = var.text }
+         output "text" { value = echo_text.it.text }`,
       ),
     });
   });
@@ -177,13 +178,22 @@ afterAll(() => stack.stop());
     expect(await pulled('owning')).toBeUndefined();
   });
 
-  test('a provider is installed once, into the shared cache', async () => {
-    const logs = [];
-    for (const name of ['provided-1', 'provided-2'])
-      logs.push(await stack.log(await stack.install(name, 'provided')));
-    expect(logs.map((log) => log.includes('Installing example.com/test/inert'))).toEqual([true, false]);
-    expect(logs[1]).not.toContain('Initializing');
+  test('a provider is installed once, into the shared cache, and runs from there in every job', async () => {
+    const [first, second] = [
+      await stack.install('provided', 'provided'),
+      await stack.install('provided-2', 'provided', { text: 'two' }),
+    ];
+    expect([first, second]).toMatchObject([
+      { error: null, outputs: { text: 'one' } },
+      { error: null, outputs: { text: 'two' } },
+    ]);
+    expect(await stack.log(first)).toContain('Installing example.com/test/echo');
+    expect(await stack.log(second)).not.toContain('Initializing');
     expect(readdirSync(scratch.path('data/work/terraform/cache/providers'))).toEqual(['example.com']);
+    expect(await stack.uninstall('provided')).toMatchObject({
+      status: 'completed',
+      steps: [{ resources: [{ address: 'echo_text.it', action: 'delete' }] }],
+    });
   });
 
   async function provesStorage(storage: string) {

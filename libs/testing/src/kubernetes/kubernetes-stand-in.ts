@@ -5,7 +5,7 @@ import { buffer } from 'node:stream/consumers';
 import { type WebSocket, WebSocketServer } from 'ws';
 import { discovery, type Kind, KINDS } from './kinds';
 import { KubeFailure, type KubeObject, ObjectStore, patched } from './object-store';
-import { decodeBody } from './protobuf';
+import { decodeBody } from './request-body';
 import { watch } from './watch';
 
 const TOKEN = 'stand-in-token';
