@@ -184,7 +184,7 @@ afterAll(() => stack.stop());
       await stack.install('provided-2', 'provided', { text: 'two' }),
     ];
     expect([first, second]).toMatchObject([
-      { error: null, outputs: { text: 'one' } },
+      { error: null, outputs: { text: 'one' }, steps: [{ warnings: [] }] },
       { error: null, outputs: { text: 'two' } },
     ]);
     expect(await stack.log(first)).toContain('Installing example.com/test/echo');
