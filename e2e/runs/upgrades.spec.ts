@@ -75,6 +75,23 @@ describe('an upgrade', () => {
     expect(by(await site.apply(), 'action')).toEqual({ 'extra.cache': 'skip', user: 'none' });
   });
 
+  test('does not run a renamed script again, although its inputs are sealed', async () => {
+    const [inner, site] = [yard.site(), yard.site()];
+    const secret = { collection: site.collection, name: 'renamed' };
+    await yard.call(secrets.set, { ...secret, value: 'first-token' });
+    await inner.publish([site.step('script', 'task', { name: '"n-" + inputs.token' })], {
+      inputs: { token: { type: 'string' } },
+    });
+    const entry = { name: inner.slug, version: '1.0.0', props: { token: 'secrets.renamed' } };
+    await site.publish([{ ...entry, id: 'before' }]);
+    await site.publish([{ ...entry, id: 'after' }], v(2));
+    expect(await site.apply(v(1))).toMatchObject({ status: 'completed' });
+    const moved = await site.apply({ ...v(2), move: { before: 'after' } });
+    expect(by(moved, 'action')).toEqual({ 'after.task': 'none' });
+    await yard.call(secrets.set, { ...secret, value: 'second-token' });
+    expect(by(await site.plan({ planOnly: true }), 'action')).toEqual({ 'after.task': 'update' });
+  });
+
   withTerraform('keeps a renamed step’s state with --move, and abandons one with --forget', async () => {
     const site = yard.site();
     await site.publish([site.step('thing', 'before', { name: 'same' })]);
