@@ -27,6 +27,7 @@ test.each([
   'https://data.example.com',
   'secret.yaml',
   'release.yaml',
+  'config/secrets.yaml',
   'true',
   'nil',
   '[1]',
@@ -101,6 +102,30 @@ test('text that names a real input is a literal with a warning', async () => {
     { severity: 'warning', suggestion: expect.stringContaining(`'"prefix-" + inputs.env'`) },
   ]);
   expect((await compile(withProp('prefix-inputs.other'))).diagnostics).toEqual([]);
+});
+
+test.each([
+  ['${{ inputs.env }}', 'inputs.env.'],
+  ['${{secrets.token}}', 'secrets.token.'],
+  ['${{ inputs.undeclared }}', 'inputs.undeclared.'],
+  ['{{ data.vpc.id }}', 'data.vpc.id.'],
+  ['app-${inputs.env}-db', `'"app-" + inputs.env + "-db"'.`],
+])(
+  'the placeholder in %s stays text, and the warning shows the reference without braces',
+  async (text, fix) => {
+    const { root, diagnostics } = await compile(withProp(JSON.stringify(text)));
+    expect(valuesOf(root, 1)).toEqual({ any: text });
+    expect(diagnostics).toMatchObject([
+      { code: 'literal_reference', suggestion: expect.stringContaining(`write ${fix}`) },
+    ]);
+  },
+);
+
+test.each(['depends_on', 'dependsOn', 'needs'])('the key %s leads to bricks_depends', async (key) => {
+  const { diagnostics } = await compile(`${withProp('x')}    ${key}: [vpc]\n`);
+  expect(diagnostics).toMatchObject([
+    { code: 'unknown_key', suggestion: expect.stringContaining('bricks_depends') },
+  ]);
 });
 
 test.each([

@@ -157,7 +157,7 @@ export class ValueReader {
 
     const classified = this.classify(text);
     if (classified.kind === 'literal') {
-      if (/(?:inputs?|data|secret)\.\w|^[“‘]/.test(text)) this.doubtful.add(node);
+      if (/(?:inputs?|data|secrets?)\.\w|^[“‘]/.test(text)) this.doubtful.add(node);
       return text;
     }
     if (classified.kind === 'fault') {

@@ -112,7 +112,7 @@ export function checkInputTypes({ draft, child, props }: WiredEntry, { inputs, v
   }
 }
 
-/** Warns of text that names a real input or package, and so was probably meant as an expression. */
+/** Warns of text that names a real input or package, or a reference in `${{ }}`, and so was probably meant as an expression. */
 export function checkDoubtfulLiterals({ inputs, entries, values }: Scope): void {
   const { report } = values;
   for (const node of values.doubtful) {
@@ -125,11 +125,17 @@ export function checkDoubtfulLiterals({ inputs, entries, values }: Scope): void 
       );
     }
     for (const { 0: written, 1: root = '', 2: key = '', index } of node.text.matchAll(
-      /\b(inputs?|data)\.(\w+)(?:\.\w+)?/g,
+      /\b(inputs?|data|secrets)\.(\w+)(?:\.\w+)?/g,
     )) {
-      if (!(root === 'data' ? entries : inputs).has(key)) continue;
+      const known = root !== 'secrets' && (root === 'data' ? entries : inputs).has(key);
+      const end = index + written.length;
+      // Another tool's placeholder, whose braces are no part of the value that was meant.
+      const opening = /(?:\$?\{\{|\$\{) {0,20}$/.exec(node.text.slice(Math.max(0, index - 23), index))?.[0];
+      const closing = opening && /^ {0,20}\}\}?/.exec(node.text.slice(end, end + 22))?.[0];
+      if (!known && !(closing && opening.startsWith('${{'))) continue;
       const reference = root === 'input' ? written.replace('input', 'inputs') : written;
-      const parts = [node.text.slice(0, index), node.text.slice(index + written.length)].map(
+      const [from, to] = closing ? [index - opening.length, end + closing.length] : [index, end];
+      const parts = [node.text.slice(0, from), node.text.slice(to)].map(
         (part) => part && JSON.stringify(part),
       );
       const joined = [parts[0], reference, parts[1]].filter(Boolean).join(' + ');

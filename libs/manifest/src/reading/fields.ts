@@ -3,6 +3,9 @@ import type { Definition } from '../schema/definitions';
 import { type At, describeNode, isNull, type MapNode, type Member, type Node } from '../syntax/node';
 import { conform } from '../types/conform';
 
+/** What other tools call a package entry's `props.bricks_depends`. */
+const ORDERING_KEY = /^(?:(?:bricks_)?depends(?:_?on)?|dependencies|needs|after)$/i;
+
 /** Reads the keys of one map, reporting what has the wrong shape and going on without it. */
 export class Fields<K extends string> {
   private constructor(
@@ -28,7 +31,10 @@ export class Fields<K extends string> {
     }
     for (const [key, member] of node.members) {
       if (member.anchored || Object.hasOwn(definition.properties, key)) continue;
-      const suggestion = report.didYouMean(key, Object.keys(definition.properties));
+      const suggestion =
+        ORDERING_KEY.test(key) && Object.hasOwn(definition.properties, 'id')
+          ? 'To order packages, write props: { bricks_depends: [<id>] }.'
+          : report.didYouMean(key, Object.keys(definition.properties));
       report[unknownKeys](member, 'unknown_key', `${subject}: unknown key '${excerpt(key)}'`, suggestion);
     }
     const fields = new Fields<K>(node, subject, report);
