@@ -118,7 +118,7 @@ withChromium('the dashboard', () => {
     await field(page, 'size').fill('big');
     await button(page, 'Create plan').click();
     expect([await errorOf('size'), await errorOf('token')]).toEqual([
-      'It must be a number, not "big".',
+      'The value must be a number, not "big".',
       'This input is required.',
     ]);
 

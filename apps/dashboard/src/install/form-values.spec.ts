@@ -26,6 +26,7 @@ test.each([
   [prop('map'), '[]', 'must be a map'],
   [prop('object({a = string})'), '{}', "must have the key 'a'"],
   [prop('string', { allowed_values: ['a'] }), 'b', 'must be one of "a"'],
+  [prop('object({cpu=number})'), '{"cpu": "x"}', 'The value at cpu must be a number'],
 ])('%j refuses %s', (declared, text, message) => {
   expect(readField(text, declared)).toEqual({ error: expect.stringContaining(message) });
 });

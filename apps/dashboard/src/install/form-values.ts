@@ -48,7 +48,9 @@ export function readField(text: string, prop: Prop): Reading {
   if (result.ok) return { value: result.value as Json };
   // The message would quote the value.
   return {
-    error: prop.sensitive ? `It must be an allowed value of type ${prop.type}.` : `It ${result.message}.`,
+    error: prop.sensitive
+      ? `It must be an allowed value of type ${prop.type}.`
+      : `The value ${result.message}.`,
   };
 }
 

@@ -67,7 +67,7 @@ export function Keys(): ReactNode {
       }
     >
       <ListTable
-        list={list}
+        list={{ ...list, data: list.data?.toSorted((a, b) => a.createdAt.localeCompare(b.createdAt)) }}
         keyOf={({ id }) => id}
         empty={<Empty title="No keys" />}
         columns={{
