@@ -96,6 +96,21 @@ test("a run's log refuses a step that it lacks, and its events name the package"
   );
 });
 
+test.each([
+  ['logs', 'Try: bricks runs logs ID'],
+  ['env delete shop', 'Try: bricks uninstall --env-slug SLUG'],
+  ['run list', 'bricks runs list'],
+  ['runs get 62890123', 'whole id'],
+  ['install ./shop --env-slug shop', 'bricks run ./shop'],
+  ['blueprint prepare nowhere', 'nowhere is not a folder'],
+  ['install script --env-slug slip --set value=1', `--props '{"value": …}'`],
+  ['install script --env-slug slip --props {"value":"${{bricks.environments.a.b}}"}', '<slug>.outputs.<key>'],
+  ['install -f examples/webapp/bricks.yaml', "a package's manifest"],
+])('the slip "%s" leads to the right command', async (typed, advice) => {
+  const { code, stderr } = await yard.bricks(...typed.split(' '));
+  expect({ code, stderr }).toEqual({ code: 2, stderr: expect.stringContaining(advice) });
+});
+
 test('a faulty option is named as it was typed', async () => {
   const flags = ['--env-slug', 'My.Env', '--parallelism', '0', '--parent', 'a=B'];
   const { code, json } = await yard.bricks('install', 'script', ...flags, '--json');

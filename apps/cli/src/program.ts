@@ -5,6 +5,7 @@ import { addRunCommands } from './runs/commands';
 import { addServerCommands } from './server/commands';
 import { addSettingCommands } from './settings/commands';
 import { EXIT } from './shell/exit-codes';
+import { addSignpost } from './shell/signposts';
 
 /** Each folder's `commands.ts` only declares names and flags; its handlers are loaded when they run. */
 export function newProgram(version: string): Command {
@@ -27,7 +28,9 @@ export async function runProgram(args: string[], version: string): Promise<numbe
   // A reader such as `head` may leave early.
   process.stdout.on('error', () => process.exit());
   try {
-    await newProgram(version).parseAsync(args, { from: 'user' });
+    const program = newProgram(version);
+    addSignpost(program, args);
+    await program.parseAsync(args, { from: 'user' });
     return Number(process.exitCode ?? EXIT.done);
   } catch (error) {
     if (!(error instanceof CommanderError)) throw error;

@@ -56,7 +56,7 @@ export async function prepareManifest(
       folder,
       'unknown_tool',
       'there is no Terraform, Helm, CloudFormation or Bicep code here',
-      'Name the tool with --iac-type.',
+      "Name the code's folder with --source, or its tool with --iac-type.",
     );
   const { native } = start;
   if (!isObject(native))

@@ -8,15 +8,20 @@ import { readInput } from '../shell/input';
 import { counted } from '../shell/layout';
 
 export async function prepare({
+  args: [given],
   flags,
   terminal,
-}: Invocation<{ source: string; iacType?: string; refresh?: boolean }>): Promise<void> {
+}: Invocation<
+  { source?: string; iacType?: string; refresh?: boolean },
+  [string | undefined]
+>): Promise<void> {
+  const folder = flags.source ?? given ?? '.';
   const type = NATIVE_TYPES.find((candidate) => candidate === flags.iacType?.toLowerCase());
   if (flags.iacType !== undefined && !type)
     throw invalid(`--iac-type takes one of ${NATIVE_TYPES.join(', ')}, not "${flags.iacType}".`);
-  if (!isFolder(flags.source)) throw invalid(`${flags.source} is not a folder.`);
+  if (!isFolder(folder)) throw invalid(`${folder} is not a folder.`);
   const diagnostics: Diagnostic[] = [];
-  const prepared = await prepareManifest(flags.source, { type, refresh: flags.refresh }, diagnostics);
+  const prepared = await prepareManifest(folder, { type, refresh: flags.refresh }, diagnostics);
   if (!prepared) throw invalid('Nothing was written.', diagnostics);
   printDiagnostics(diagnostics, terminal);
   await writeFile(prepared.path, prepared.content);

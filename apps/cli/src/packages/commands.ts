@@ -45,9 +45,9 @@ function addAuthoring(blueprint: Command): void {
     .option('--dry-run', 'check them and upload nothing')
     .action(handledBy(() => import('./publish'), 'publish'));
   blueprint
-    .command('prepare')
+    .command('prepare [dir]')
     .description('write bricks.json with the props and outs that the code declares; needs no server')
-    .option('--source <dir>', 'the folder with the code', '.')
+    .option('--source <dir>', 'the folder with the code; by default the current one')
     .option(
       '--iac-type <type>',
       'terraform, opentofu, helm, cloudformation, bicep or generic; detected by default',

@@ -37,6 +37,11 @@ export async function install({
 }: Invocation<InstallFlags, [string | undefined]>): Promise<number> {
   const file = flags.file === undefined ? undefined : await readInput(flags.file);
   const deployment = file && accept(readDeployment(file), terminal);
+  if (given !== undefined && /^\.{0,2}\/|^\.{1,2}$|\/$/.test(given)) {
+    throw invalid(
+      `install takes the name of a published package, and ${given} is a path. Publish it with "bricks blueprint publish ${given}", or deploy it with no server: bricks run ${given}`,
+    );
+  }
   const wanted = given === undefined ? deployment : parsePackageRef(given);
   const environment = flags.envSlug ?? flags.setSlug ?? deployment?.slug;
   if (!wanted)

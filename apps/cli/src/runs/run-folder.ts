@@ -1,11 +1,12 @@
 import { BricksClient } from '@brickyard/client';
 import { environments, Refusal, runs, type RunView, secrets } from '@brickyard/contracts';
 import { type Package, readSecretsFile } from '@brickyard/manifest';
-import { loadForRun, type Workspace } from '@brickyard/sources';
+import { isFolder, loadForRun, type Workspace } from '@brickyard/sources';
 import { join } from 'node:path';
 import { publishWorkspace } from '../packages/publish';
 import { noRegistry } from '../packages/registry-access';
 import { type EngineFlags, engineEnv } from '../server/up';
+import { invalid } from '../shell/errors';
 import type { Invocation } from '../shell/handler';
 import { accept, readInput } from '../shell/input';
 import { aborted, stopSignal } from '../shell/signals';
@@ -112,6 +113,8 @@ async function readRoot(
   flags: RunFlags,
   terminal: Terminal,
 ): Promise<{ workspace: Workspace; root: Package }> {
+  if (/^(?:list|get|watch|logs|approve|reject|cancel|retry)$/.test(folder) && !isFolder(folder))
+    throw invalid(`There is no folder "${folder}". Did you mean: bricks runs ${folder}`);
   const workspace = await loadForRun(folder, { ...noRegistry(), name: flags.package });
   return { workspace, root: accept({ value: workspace.root, diagnostics: workspace.diagnostics }, terminal) };
 }

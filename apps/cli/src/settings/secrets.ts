@@ -13,7 +13,7 @@ import { connect } from '../server/connect';
 import { invalid } from '../shell/errors';
 import type { Invocation } from '../shell/handler';
 import { accept, pairs, readInput } from '../shell/input';
-import { showTime, table } from '../shell/layout';
+import { counted, showTime, table } from '../shell/layout';
 import { promptHidden } from '../shell/prompt';
 import type { InCollection } from './in-collection';
 import { readEnvFile } from './env-file';
@@ -138,6 +138,6 @@ export async function rotateKey({
   const rotated = await connect().call(secrets.rotateKey, { master });
   terminal.result(
     rotated,
-    `Encrypted ${rotated.reencrypted} records under the ${master ? 'master key' : 'key'} ${rotated.keyId}.`,
+    `Encrypted ${counted(rotated.reencrypted, 'record')} under the ${master ? 'master key' : 'key'} ${rotated.keyId}.`,
   );
 }

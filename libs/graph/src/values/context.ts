@@ -133,7 +133,8 @@ function lookUp(path: string, { references }: Context): Value {
       didYouMean(
         `bricks.${path}`,
         Object.keys(references).map((known) => `bricks.${known}`),
-      ),
+      ) ??
+        'There are bricks.collection and bricks.environment (slug, name, id), bricks.run.id, and bricks.environments.<slug>.outputs.<key>.',
     );
   }
   // One message for every cause, since a limited key may not learn what other collections hold.

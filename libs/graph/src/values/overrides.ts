@@ -60,14 +60,16 @@ export function bindOverrides(
   return overrides;
 }
 
-function unknownOverride(key: string, { steps }: Graph): never {
+function unknownOverride(key: string, { root, steps }: Graph): never {
   const known = [...steps.values()].flatMap(({ path, artifact }) =>
     Object.keys(artifact.props).map((name) => `${path}.${name}`),
   );
   throw new Fault(
     'unknown_override',
     `the override ${key} names no prop of a step`,
-    didYouMean(key, known) ??
-      `Write <step>.<prop>. The steps are: ${[...steps.keys()].slice(0, 30).join(', ')}.`,
+    Object.hasOwn(root.blueprint.props, key)
+      ? `It is an input: give it with --props '{"${key}": …}'.`
+      : (didYouMean(key, known) ??
+          `Write <step>.<prop>. The steps are: ${[...steps.keys()].slice(0, 30).join(', ')}.`),
   );
 }

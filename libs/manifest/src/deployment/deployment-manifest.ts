@@ -35,6 +35,19 @@ const SPEC = keys(['blueprint'], ['version', 'collection', 'environment', 'props
 export function readDeployment(file: InputFile, target?: TargetProps): Reading<Deployment> {
   const diagnostics: Diagnostic[] = [];
   const { map, report } = readMap(file, diagnostics);
+  if (
+    map &&
+    !map.members.has('spec') &&
+    ['packages', 'native', 'source'].some((key) => map.members.has(key))
+  ) {
+    report.error(
+      map,
+      'wrong_shape',
+      "this is a package's manifest, not a deployment manifest",
+      'Publish it with "bricks blueprint publish" and install it by name, or deploy its folder with "bricks run".',
+    );
+    return { diagnostics };
+  }
   const top = map && Fields.of(map, TOP, 'deployment', report, 'error');
   top?.choice('apiVersion', ['bricks/v1']);
   top?.choice('kind', ['Deployment']);
