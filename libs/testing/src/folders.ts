@@ -4,7 +4,12 @@ import { dirname, join } from 'node:path';
 
 /** A temporary folder that a test fills and then removes. */
 export class Scratch {
-  readonly root: string = realpathSync(mkdtempSync(join(tmpdir(), 'bricks-test-')));
+  private made: string | undefined;
+
+  /** Made on first use, since nothing removes it after a suite that is skipped. */
+  get root(): string {
+    return (this.made ??= realpathSync(mkdtempSync(join(tmpdir(), 'bricks-test-'))));
+  }
 
   path(...parts: string[]): string {
     return join(this.root, ...parts);

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { JobAction, SecretRef } from '@brickyard/contracts';
 import type { Native } from '@brickyard/manifest';
-import { canonical, mapLeaves, mapRecord, recipesIn, Sealed, type Value } from '@brickyard/values';
+import { canonical, mapRecipes, mapRecord, recipesIn, type Value } from '@brickyard/values';
 import type { Artifact } from '../flatten/flatten';
 import type { Delivery } from './step';
 
@@ -13,34 +13,15 @@ export function digestOf(data: unknown): string {
 export function fingerprintOf(
   { code, outs }: Artifact,
   { native, props, shared, target, integrations }: Delivery,
-  normalize: (value: Value) => Value = withoutLabels,
 ): string {
   const sensitive = Object.keys(outs).filter((name) => outs[name]?.sensitive);
-  const given = mapRecord({ props, shared, target }, normalize);
+  const given = mapRecord({ props, shared, target }, withoutLabels);
   return digestOf({ code, native, ...given, integrations, sensitive: sensitive.sort() });
-}
-
-/** An inventory may hold a fingerprint that was taken with the labels, which must not run its script again. */
-export function hasFingerprint(stored: string | null, artifact: Artifact, delivery: Delivery): boolean {
-  if (!stored) return false;
-  return (
-    stored === fingerprintOf(artifact, delivery) ||
-    stored === fingerprintOf(artifact, delivery, (value) => value)
-  );
 }
 
 /** A label holds a step's id for the sake of errors, and a renamed step has the same inputs. */
 function withoutLabels(value: Value): Value {
-  return mapLeaves(value, (leaf) => {
-    if (!(leaf instanceof Sealed)) return leaf;
-    const { recipe } = leaf;
-    if (recipe.kind === 'expression')
-      return new Sealed({ ...recipe, scope: mapRecord(recipe.scope, withoutLabels) });
-    if (recipe.kind === 'hidden') return new Sealed({ ...recipe, value: withoutLabels(recipe.value) });
-    return recipe.kind === 'typed'
-      ? new Sealed({ ...recipe, value: withoutLabels(recipe.value), label: '' })
-      : leaf;
-  });
+  return mapRecipes(value, (recipe) => (recipe.kind === 'typed' ? { ...recipe, label: '' } : recipe));
 }
 
 /** A generic step has no tool to plan or destroy with, unless its lifecycle defines that stage. */

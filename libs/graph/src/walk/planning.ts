@@ -2,7 +2,7 @@ import type { JobAction, JobResult } from '@brickyard/contracts';
 import { hasUnknown } from '@brickyard/values';
 import { Fault } from '../values/fault';
 import type { Board } from './board';
-import { hasFingerprint, needsTool } from './delivery';
+import { fingerprintOf, needsTool } from './delivery';
 import { type Intention, Intentions } from './intentions';
 import type { Layout, StepNode } from './layout';
 import { hasChanges, isAbsent, type StepRecord } from './step';
@@ -72,8 +72,7 @@ export class Planning {
 
     const unchanged =
       artifact.native.type === 'generic' &&
-      before !== undefined &&
-      hasFingerprint(before.fingerprint, artifact, this.intentions.deliveryOf(node));
+      before?.fingerprint === fingerprintOf(artifact, this.intentions.deliveryOf(node));
     if (unchanged && !this.layout.setup.rerun.includes(id))
       return void this.planned(node, { ...NOTHING_PLANNED, changed: false, outputs: before.outputs ?? {} });
     return this.planWith(node, 'plan', {});

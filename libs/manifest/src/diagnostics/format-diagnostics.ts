@@ -15,8 +15,10 @@ export function formatDiagnostics(diagnostics: readonly Diagnostic[], options: F
 function formatDiagnostic(diagnostic: Diagnostic, { color }: FormatOptions): string {
   const { severity, code, message, file, line, column, source, suggestion } = diagnostic;
   const paint = (style: number, text: string): string => (color ? `\u001b[${style}m${text}\u001b[0m` : text);
-  const place =
-    file === undefined ? '' : `${[file, line, column].filter((part) => part !== undefined).join(':')}: `;
+  // A fault of a whole file or folder stands at 1:1, with no line to show.
+  const position =
+    source === undefined && line === 1 ? [] : [line, column].filter((part) => part !== undefined);
+  const place = file === undefined ? '' : `${[file, ...position].join(':')}: `;
   const lines = [
     `${inert(place)}${paint(COLORS[severity], severity)}: ${inert(message)} ${paint(DIM, `[${inert(code)}]`)}`,
   ];

@@ -147,7 +147,8 @@ function startRelay(): ChildProcess {
 function whyNotStarted(binary: string, error: unknown): string {
   const { code } = error as NodeJS.ErrnoException;
   if (code === 'ENOENT') return `${binary}, or the interpreter on its first line, was not found`;
-  if (code === 'EACCES') return `${binary} is not executable`;
+  if (code === 'EACCES')
+    return `${binary} is not executable. Run chmod +x on it, and publish again if it is the package's`;
   if (code === 'E2BIG') return 'its arguments and variables are too large';
   if (code === 'ERR_INVALID_ARG_VALUE') return 'an argument or a variable is empty or holds a NUL character';
   return code ?? 'unknown cause';
