@@ -203,6 +203,17 @@ describe('a stale plan fails before it touches anything', () => {
     expect(site.done()).toEqual(['apply one b2']);
   });
 
+  test('when a property has become enforced, which an override in the plan contradicts', async () => {
+    const site = yard.site(await yard.collection());
+    await site.publish([site.step('script', 'one', { value: 'inputs.word' })], { inputs });
+    const property = { collection: site.collection, key: 'word', value: 'b' };
+    await yard.call(properties.set, property);
+    const planned = await site.plan({ set: { 'one.value': 'mine' } });
+    await yard.call(properties.set, { ...property, enforced: true });
+    expect((await yard.approve(planned)).error).toContain("stale: the property 'word' changed");
+    expect(site.lines()).toEqual([]);
+  });
+
   test('when another environment’s output has changed', async () => {
     const [source, site] = [yard.site(), yard.site()];
     await source.publish([source.step('script', 'one', { value: 'inputs.word' })], { inputs });

@@ -31,9 +31,10 @@ export function outputDigest(outputs: ValueObject, key: string): string {
   return digestOf([key, own(outputs, key)]);
 }
 
+/** Being enforced counts, since an override that was allowed may then contradict the same value. */
 export function propertyDigest(properties: Properties, name: string, written: boolean): string | null {
   const property = own(properties, name);
-  return property && (property.enforced || !written) ? digestOf(property.value) : null;
+  return property && (property.enforced || !written) ? digestOf([property.value, property.enforced]) : null;
 }
 
 /** Names each thing that is no longer what the plan took it to be. */
