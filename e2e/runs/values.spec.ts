@@ -262,6 +262,31 @@ describe('another environment’s output', () => {
     );
   });
 
+  test('reads the same inside a text whether it is sealed or not', async () => {
+    const from = yard.site();
+    const value = '{"a": [1.5, nil, "b", data.one.value], "big": 9223372036854775807}';
+    await from.publish([from.step('script', 'one')], {
+      outputs: { open: { value }, shut: { value, sensitive: true } },
+    });
+    await from.apply();
+    const site = yard.site();
+    await site.publish([site.step('script', 'one')], {
+      inputs: { open: {}, shut: {} },
+      outputs: {
+        open: { value: 'inputs.open' },
+        shut: { value: 'inputs.shut' },
+        value: { value: 'data.one.value' },
+      },
+    });
+    const text = (key) => `is \${{bricks.environments.${from.slug}.outputs.${key}}}`;
+    const { outputs } = await site.apply({ props: { open: text('open'), shut: text('shut') } });
+    expect(outputs).toMatchObject({
+      open: 'is {"a":[1.5,null,"b",""],"big":9223372036854775807}',
+      shut: '(sensitive)',
+    });
+    expect((await yard.call(environments.reveal, { environment: site.slug })).shut).toBe(outputs.open);
+  });
+
   test('makes its consumer outdated when it changes, and its source hard to uninstall', async () => {
     const { from, output } = await source();
     const { site } = await siteWith({ word: {} });

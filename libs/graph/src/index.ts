@@ -4,6 +4,7 @@ export type { Source } from './setup/other-environments';
 export { type Preparation, prepare, type Prepared } from './setup/prepare';
 export * from './setup/request';
 export type { Properties } from './values/bind-request';
+export { joined } from './values/context';
 export { Fault, Faults } from './values/fault';
 export { listSettings, NO_SETTINGS, type Settings } from './values/settings';
 export { fromText, typed } from './values/typing';

@@ -28,6 +28,8 @@ export type Recipe =
   | { kind: 'expression'; source: string; scope: ValueObject; now?: string }
   /** `value`, converted to a declared type and checked once it is open. `label` names it in an error. */
   | { kind: 'typed'; value: Value; type: string; allowed?: Json[]; label: string }
+  /** One text made of these parts, those that are not text as JSON. */
+  | { kind: 'joined'; value: Value }
   /** A value that is stored in clear elsewhere, such as a default, but feeds something sensitive. */
   | { kind: 'hidden'; value: Value };
 

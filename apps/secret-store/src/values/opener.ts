@@ -1,6 +1,6 @@
 import { Refusal, type SecretRef } from '@brickyard/contracts';
 import { evaluate, ExprError } from '@brickyard/expr';
-import { Fault, fromText, typed } from '@brickyard/graph';
+import { Fault, fromText, joined, typed } from '@brickyard/graph';
 import type { Prop } from '@brickyard/manifest';
 import {
   canonical,
@@ -31,15 +31,25 @@ export class Opener {
     return mapRecord(values, (value) => this.open(value));
   }
 
-  /** For values that are only to be masked. One that is gone or faulty must not stop the job that replaces it. */
-  openWhatRemains(values: ValueObject): void {
-    for (const value of Object.values(values)) {
+  /**
+   * For values that are only to be masked. One that is gone or faulty must not stop the job that replaces it, and one
+   * that is now among the `plain` values is a secret no longer.
+   */
+  openWhatRemains(values: Value[], plain: Value[]): void {
+    const unmasked = plain.map(canonical).filter((text) => !this.seen.has(text));
+    for (const value of values) {
       try {
         this.open(value);
       } catch (error) {
         if (!(error instanceof Refusal)) throw error;
       }
     }
+    for (const text of unmasked) this.seen.delete(text);
+  }
+
+  /** The contents of those that have not been deleted. */
+  remaining(refs: SecretRef[]): unknown[] {
+    return refs.flatMap((ref) => this.records.get(identities.version(ref)) ?? []);
   }
 
   content(ref: SecretRef): unknown {
@@ -77,6 +87,8 @@ export class Opener {
         return recipe.value;
       case 'expression':
         return computed(recipe.source, this.object(recipe.scope), recipe.now);
+      case 'joined':
+        return joined(this.open(recipe.value));
       case 'typed':
         return converted(this.open(recipe.value), recipe);
     }

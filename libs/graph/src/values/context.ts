@@ -1,4 +1,3 @@
-import { evaluate, literal } from '@brickyard/expr';
 import { didYouMean, type Package } from '@brickyard/manifest';
 import {
   hasSealed,
@@ -87,12 +86,14 @@ export function replaceReferences(text: string, context: Context): Value {
     .split(REFERENCE)
     .map((part, index) => (index % 2 === 0 ? part : lookUp(part, context)));
   if (parts.length === 3 && parts[0] === '' && parts[2] === '') return parts[1] ?? null;
-  const asText = (part: Value): string => (typeof part === 'string' ? part : stringifyJson(part));
-  if (!hasSealed(parts)) return parts.map(asText).join('');
-  const source = parts
-    .map((part, index) => (hasSealed(part) ? `string(v${index})` : literal(asText(part))))
-    .join(' + ');
-  return evaluate(source, Object.fromEntries(parts.map((part, index) => [`v${index}`, part])));
+  return hasSealed(parts) ? new Sealed({ kind: 'joined', value: parts }) : joined(parts);
+}
+
+export function joined(parts: Value): string {
+  return [parts]
+    .flat()
+    .map((part) => (typeof part === 'string' ? part : stringifyJson(part)))
+    .join('');
 }
 
 export function withReferences(value: Value, context: Context): Value {
