@@ -57,6 +57,62 @@ describe('an upgrade', () => {
     expect(site.done()).toEqual(['apply user', 'destroy old']);
   });
 
+  test('keeps a removed step while one that used it through another has failed', async () => {
+    const site = yard.site();
+    const user = site.step('script', 'user', { value: 'data.relay.value' });
+    const relay = (value) => site.step('script', 'relay', { value });
+    await site.publish([site.step('script', 'old'), relay('data.old.nonce'), user]);
+    await site.apply();
+    await site.publish([relay('new'), user], v(2));
+    site.set('user.fail');
+    expect(by(await site.apply(), 'status')).toEqual({ relay: 'completed', user: 'failed', old: 'blocked' });
+  });
+
+  test('keeps the order of destroying across a forgotten step', async () => {
+    const site = yard.site();
+    const after = (id, parent) => site.step('script', id, { bricks_depends: parent });
+    await site.publish([site.step('script', 'base'), after('middle', 'base'), after('top', 'middle')]);
+    await site.apply();
+    site.set('top.fail');
+    expect(by(await site.uninstall({ forget: ['middle'] }), 'status')).toEqual({
+      top: 'failed',
+      base: 'blocked',
+    });
+  });
+
+  test('takes remembered overrides along with --move, and leaves none to the step that gets the old id', async () => {
+    const [inner, source, site] = [yard.site(), yard.site(), yard.site()];
+    const parts = (more = {}) => [
+      site.step('script', 'base'),
+      site.step('script', 'task', { needed: 'data.base.value', ...more }),
+    ];
+    await inner.publish(parts());
+    await inner.publish(parts({ name: 'second' }), v(2));
+    await source.publish([source.step('script', 'one', { value: 'lent' })]);
+    await source.apply();
+    const entry = (id) => ({ name: inner.slug, version: '1.0.0', id });
+    await site.publish([entry('a')]);
+    await site.publish([entry('a'), entry('b')], v(2));
+    await site.apply({
+      ...v(1),
+      set: { 'a.task.value': 'mine' },
+      use: { a: '2.0.0' },
+      parents: { 'a.base': source.slug },
+    });
+
+    const moved = await site.apply({ ...v(2), move: { a: 'b' } });
+    expect(by(moved, 'action')).toEqual({ 'a.base': 'create', 'a.task': 'create', 'b.task': 'none' });
+    expect(by(moved, 'inputs')).toMatchObject({
+      'a.task': { name: 'task', value: '', needed: '' },
+      'b.task': { name: 'second', value: 'mine', needed: 'lent' },
+    });
+    expect((await site.get()).settings.map(({ key }) => key)).toEqual([
+      'b.task.value',
+      'use.b',
+      'parent.b.base',
+    ]);
+  });
+
   test('destroys a step whose condition has turned false, also one inside a nested blueprint', async () => {
     const [inner, site] = [yard.site(), yard.site()];
     await inner.publish([site.step('script', 'cache', { value: 'warm' })]);

@@ -9,7 +9,7 @@ import { type Context, type Named, ownReferences } from '../values/context';
 import { Fault, Faults } from '../values/fault';
 import { mergeSettings, type Settings } from '../values/settings';
 import { credentialsOf, secretsIn, secretsOf } from '../walk/delivery';
-import { type Inventory, rearrange } from '../walk/inventory';
+import { type Inventory, movesDue, rearrange } from '../walk/inventory';
 import { type Layout, layOut, type Setup } from '../walk/layout';
 import { type Basis, propertyDigest } from './basis';
 import { type Catalog, secretKey } from './catalog';
@@ -100,7 +100,8 @@ async function wantedBy(
   const { collection, environment, runId, catalog, properties, now } = situation;
   const { given } = asked;
   const types = catalog.of(collection.id, 'integration').map(({ name, type }) => [name, type] as const);
-  let settings = mergeSettings(situation.remembered, given, asked.unset, Object.fromEntries(types), faults);
+  const edits = { unset: asked.unset, moves: movesDue(situation.inventory, asked.move) };
+  let settings = mergeSettings(situation.remembered, given, edits, Object.fromEntries(types), faults);
   const notes: string[] = [];
   const keep = (kept: { settings: Settings; notes: string[] }): void => {
     settings = kept.settings;

@@ -71,14 +71,31 @@ export function without(settings: Settings, { group, name }: Pick<Setting, 'grou
   };
 }
 
+/** Overrides go by a step's id, so they follow it when it is renamed, and are not left to whatever takes that id. */
+function afterMoves(settings: Settings, moves: readonly [string, string][]): Settings {
+  const moveOf = (path: string): [string, string] | undefined =>
+    moves.findLast(([from]) => path === from || path.startsWith(`${from}.`));
+  const renamed = <T>(held: Record<string, T>): Record<string, T> => {
+    const entries = Object.entries(held);
+    const moved = entries.flatMap(([path, value]): [string, T][] => {
+      const move = moveOf(path);
+      return move ? [[move[1] + path.slice(move[0].length), value]] : [];
+    });
+    return Object.fromEntries([...entries.filter(([path]) => !moveOf(path)), ...moved]);
+  };
+  const { set, use, parents } = settings;
+  return { ...settings, set: renamed(set), use: renamed(use), parents: renamed(parents) };
+}
+
 /**
- * The remembered settings, less those that are unset, under the given ones. `typeOf` gives an integration's type:
- * a new one replaces a remembered one for the same cloud, since their variables would mix.
+ * The remembered settings, less those that are unset and after the moves, under the given ones.
+ * `typeOf` gives an integration's type: a new one replaces a remembered one for the same cloud, since
+ * their variables would mix.
  */
 export function mergeSettings(
   remembered: Settings,
   given: Settings,
-  unset: readonly string[],
+  { unset, moves }: { unset: readonly string[]; moves: readonly [string, string][] },
   typeOf: Readonly<Record<string, string | null>>,
   faults: Faults,
 ): Settings {
@@ -97,6 +114,7 @@ export function mergeSettings(
       );
     kept = found.reduce(without, kept);
   }
+  kept = afterMoves(kept, moves);
   const clouds = new Set(
     given.integrations.map((name) => own(typeOf, name)).filter((type) => type !== 'custom'),
   );

@@ -1,4 +1,5 @@
 import { isFinalStep, STEP_TRANSITIONS } from '@brickyard/contracts';
+import { FormerDependents } from './former-dependents';
 import type { Layout, StepNode } from './layout';
 import { newStep, type StepRecord } from './step';
 
@@ -13,11 +14,13 @@ export class Board {
   readonly ready = new Set<string>();
   /** Steps that have a job. */
   readonly busy = new Set<string>();
+  readonly formerDependents: FormerDependents;
   private readonly records = new Map<string, StepRecord>();
   private readonly dirty = new Set<string>();
   private transitions: StepRecord[] = [];
 
   constructor(private readonly layout: Layout) {
+    this.formerDependents = new FormerDependents(layout.nodes);
     for (const id of layout.nodes.keys()) this.put(newStep(id));
   }
 
@@ -45,9 +48,8 @@ export class Board {
     this.busy.delete(id);
     this.candidates.add(id);
     if (status !== 'planned' && !passed && !isFinalStep(status)) return;
-    const { neededBy, formerNeeds } = this.node(id);
-    for (const neighbour of neededBy) this.candidates.add(neighbour);
-    for (const neighbour of formerNeeds) this.candidates.add(neighbour);
+    for (const neighbour of this.node(id).neededBy) this.candidates.add(neighbour);
+    for (const step of this.formerDependents.take(record)) this.candidates.add(step);
   }
 
   change(id: string, changes: Partial<StepRecord>): StepRecord {

@@ -20,7 +20,7 @@ export function fingerprintOf(
 }
 
 /** A label holds a step's id for the sake of errors, and a renamed step has the same inputs. */
-function withoutLabels(value: Value): Value {
+export function withoutLabels(value: Value): Value {
   return mapRecipes(value, (recipe) => (recipe.kind === 'typed' ? { ...recipe, label: '' } : recipe));
 }
 

@@ -1,7 +1,9 @@
 import type { Resource } from '@brickyard/contracts';
 import { didYouMean } from '@brickyard/manifest';
+import { own } from '@brickyard/values';
 import type { Faults } from '../values/fault';
 import { fingerprintOf } from './delivery';
+import { withSecretsOf } from './given-secrets';
 import type { InventoryItem, StepRecord } from './step';
 import type { Walk } from './walk';
 
@@ -22,7 +24,8 @@ export function itemAfter(
     return step.status === 'completed' ? null : before && { ...before, fingerprint: null };
   const delivery = walk.deliveryOf(step.id);
   const needs = walk.needsOf(step.id);
-  const item = { stateKey, artifact, delivery, resources: resources ?? before?.resources ?? [] };
+  const given = withSecretsOf(delivery, before?.given);
+  const item = { stateKey, artifact, delivery, given, resources: resources ?? before?.resources ?? [] };
   if (step.status === 'completed')
     return { ...item, needs, fingerprint: fingerprintOf(artifact, delivery), outputs: step.outputs };
   // Until the apply succeeds, it may still use what it used before.
@@ -41,6 +44,14 @@ export interface Rearranged {
   forgotten: string[];
 }
 
+const isWithin = (id: string, prefix: string): boolean => id === prefix || id.startsWith(`${prefix}.`);
+
+/** The moves that have not been made yet. */
+export function movesDue(inventory: Inventory, move: Record<string, string>): [string, string][] {
+  const ids = Object.keys(inventory);
+  return Object.entries(move).filter(([from]) => ids.some((id) => isWithin(id, from)));
+}
+
 /** Applies `--move` and `--forget`. The id of a nested blueprint stands for every step in it. */
 export function rearrange(
   inventory: Inventory,
@@ -50,7 +61,7 @@ export function rearrange(
 ): Rearranged {
   const ids = Object.keys(inventory);
   const under = (prefix: string, flag: string, isDone = false): string[] => {
-    const found = ids.filter((id) => id === prefix || id.startsWith(`${prefix}.`));
+    const found = ids.filter((id) => isWithin(id, prefix));
     if (found.length === 0 && !isDone) {
       faults.add(
         'unknown_step',
@@ -63,7 +74,7 @@ export function rearrange(
   const forgotten = new Set(forget.flatMap((id) => under(id, '--forget')));
   const moved = new Map(
     Object.entries(move).flatMap(([from, to]) => {
-      const isDone = ids.some((id) => id === to || id.startsWith(`${to}.`));
+      const isDone = ids.some((id) => isWithin(id, to));
       return under(from, '--move', isDone).map((id): [string, string] => [id, to + id.slice(from.length)]);
     }),
   );
@@ -81,7 +92,7 @@ export function rearrange(
       );
     result.set(to, {
       ...item,
-      needs: item.needs.filter((step) => !forgotten.has(step)).map((step) => moved.get(step) ?? step),
+      needs: needsPast(forgotten, item, inventory).map((step) => moved.get(step) ?? step),
     });
   }
   return {
@@ -89,4 +100,12 @@ export function rearrange(
     moved: [...moved].filter(([id]) => !forgotten.has(id)),
     forgotten: [...forgotten],
   };
+}
+
+/** What a forgotten step made is still there, so its dependents still rest on what it rests on. */
+function needsPast(forgotten: ReadonlySet<string>, { needs }: InventoryItem, inventory: Inventory): string[] {
+  const found = new Set(needs);
+  for (const step of found)
+    if (forgotten.has(step)) for (const next of own(inventory, step)?.needs ?? []) found.add(next);
+  return [...found].filter((step) => !forgotten.has(step));
 }

@@ -1,4 +1,5 @@
 import type {
+  GivenSecrets,
   JobAction,
   Resource,
   ResourceChange,
@@ -28,6 +29,7 @@ export interface InventoryItem {
   stateKey: string;
   artifact: Artifact;
   delivery: Delivery;
+  given: GivenSecrets;
   needs: string[];
   /** Of its last apply, if that succeeded. */
   fingerprint: string | null;

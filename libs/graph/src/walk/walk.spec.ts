@@ -178,7 +178,7 @@ test('destroy is the reverse order, keeps what a failed step needs, and can be r
   });
 });
 
-test('an upgrade destroys a removed step only after its former dependents are updated or gone', () => {
+test('an upgrade destroys a removed step only after its former dependents, and theirs, are updated or gone', () => {
   const typed = (steps) => steps.map((step) => ({ ...step, type: 'terraform' }));
   check(graphs.map(typed), graphs.map(typed), dice, room, (before, after, roll, parallelism) => {
     const first = drive(setupOf(before, {}, parallelism), roll, false);
@@ -188,7 +188,9 @@ test('an upgrade destroys a removed step only after its former dependents are up
     expect(Object.keys(second.inventory).sort()).toEqual([...wanted].sort());
     for (const id of Object.keys(first.inventory)) {
       const done = at(second.journal, wanted.includes(id) ? 'end apply' : 'end destroy', id);
-      for (const parent of ancestors(before, id).filter((one) => !wanted.includes(one)))
+      const beneath = new Set(ancestors(before, id));
+      for (const parent of beneath) for (const next of ancestors(before, parent)) beneath.add(next);
+      for (const parent of [...beneath].filter((one) => !wanted.includes(one)))
         expect(done).toBeLessThan(at(second.journal, 'start destroy', parent));
     }
   });

@@ -156,7 +156,7 @@ export class Walk {
     if (step.passed) return this.tearDown(node, now);
     const settled = (parent: StepRecord): boolean =>
       this.phase === 'plan' ? parent.status === 'planned' : parent.passed;
-    if (!this.mayFollow(node, node.needs.keys(), settled)) return undefined;
+    if (!this.mayFollow(node, settled)) return undefined;
     try {
       const intention = this.planning.intentions.of(node);
       return this.phase === 'apply' && isAsPlanned(step, intention)
@@ -169,29 +169,25 @@ export class Walk {
     }
   }
 
-  /** Whether all of `others` are done. If one never will be, the step is blocked. */
-  private mayFollow(
-    { id }: StepNode,
-    others: Iterable<string>,
-    isDone: (other: StepRecord) => boolean,
-  ): boolean {
-    let allDone = true;
-    for (const otherId of others) {
-      const other = this.board.get(otherId);
-      if (isDone(other)) continue;
-      allDone = false;
-      if (!isBroken(other)) continue;
-      this.board.change(id, {
-        status: 'blocked',
-        outputs: {},
-        error:
-          other.status === 'blocked'
-            ? other.error
-            : `blocked because ${other.id} ${other.status === 'failed' ? 'failed' : `was ${other.status}`}`,
-      });
-      break;
-    }
-    return allDone;
+  /** Whether all of a step's parents are done. If one never will be, the step is blocked. */
+  private mayFollow({ id, needs }: StepNode, isDone: (parent: StepRecord) => boolean): boolean {
+    const open = [...needs.keys()]
+      .map((parent) => this.board.get(parent))
+      .filter((parent) => !isDone(parent));
+    const broken = open.find(isBroken);
+    if (broken) this.block(id, broken);
+    return open.length === 0;
+  }
+
+  private block(id: string, { id: cause, status, error }: StepRecord): void {
+    this.board.change(id, {
+      status: 'blocked',
+      outputs: {},
+      error:
+        status === 'blocked'
+          ? error
+          : `blocked because ${cause} ${status === 'failed' ? 'failed' : `was ${status}`}`,
+    });
   }
 
   private carryOut({ id, action }: StepRecord): JobAction | undefined {
@@ -203,10 +199,12 @@ export class Walk {
     return undefined;
   }
 
-  /** Whatever used the step must have been updated or destroyed first. */
+  /** Whatever used the step, also through others, must have been updated or destroyed first. */
   private tearDown(node: StepNode, now: string): JobAction | undefined {
-    if (!this.mayFollow(node, node.formerlyNeededBy, ({ status }) => status === 'completed'))
-      return undefined;
+    const { formerDependents } = this.board;
+    const broken = formerDependents.brokenOne(node.id);
+    if (broken) this.block(node.id, broken);
+    if (!formerDependents.areDone(node.id)) return undefined;
     if (needsTool(this.deliveryOf(node.id).native, 'destroy')) return 'destroy';
     this.board.change(node.id, { status: 'completed', startedAt: now, finishedAt: now });
     return undefined;
