@@ -22,6 +22,7 @@ const SECRETS = {
   doc: JSON.stringify({ key: `${canary()}\n${canary()}`, nested: [{ token: canary() }] }, null, 2),
 };
 const [GIVEN, SHARED, VARIABLE, FILE] = [canary(), canary(), canary(), canary()];
+const REPLACED = [canary(), `${canary()}!`, canary()].map((password) => ({ password, token: canary() }));
 const URL_VALUE = `pg://app:${SECRETS.plain}@db`;
 const digest = (text) => createHash('sha256').update(text).digest('hex');
 
@@ -64,6 +65,22 @@ const MODULE = `
   output "held" { value = terraform_data.holder.output }
   output "digests" { value = { plain = sha256(var.plain), lines = sha256(var.lines), doc = sha256(var.doc) } }`;
 
+const KEEPER = `
+  variable "password" { type = string }
+  variable "token" { default = "" }
+  resource "terraform_data" "first" {
+    input = var.password
+    lifecycle { ignore_changes = [input] }
+  }
+  resource "terraform_data" "keyed" { for_each = toset([var.password]) }
+  resource "terraform_data" "token" { input = var.token }
+  resource "terraform_data" "last" {
+    triggers_replace = var.password
+    depends_on       = [terraform_data.keyed, terraform_data.token]
+    provisioner "local-exec" { command = "exit \${endswith(var.password, "!") ? 1 : 0}" }
+  }
+  output "url" { value = "pg://\${terraform_data.first.output}" }`;
+
 const props = { plain: 'secrets.plain', lines: 'secrets.lines', doc: 'secrets.doc' };
 const optional = (...names) => Object.fromEntries(names.map((name) => [name, { default: null }]));
 const use = (name, more) => ({ name, version: '1.0.0', ...more });
@@ -76,6 +93,8 @@ const PACKAGES = {
   }),
   'module/main.tf': MODULE,
   'module/bricks.yaml': use('module', { native: { type: 'terraform', path: '.' } }),
+  'keeper/main.tf': KEEPER,
+  'keeper/bricks.yaml': use('keeper', { native: { type: 'terraform', path: '.' } }),
   'inner/bricks.yaml': use('inner', {
     inputs: { word: {} },
     packages: [use('script', { props: { plain: 'inputs.word' } })],
@@ -190,6 +209,23 @@ test('a script gets its secrets intact, and they stay sealed through wiring, nes
     await install('module', 'module', { plain: 'secrets.shared' });
   },
 );
+
+(withTerraform ? test : test.skip)('replaced secrets that a state still holds stay hidden', async () => {
+  const api = await DescribedApi.load(bricks.credentials.url);
+  const set = (operation, input) =>
+    api.call(operation, bricks.credentials.apiKey, { collection: 'default', name: 'replaced', ...input });
+  const runs = [];
+  for (const { password, token } of REPLACED) {
+    await set('secrets.set', { value: password });
+    await set('integrations.set', { type: 'custom', variables: { TF_VAR_token: token } });
+    const [values, code] = [{ password: 'secrets.replaced' }, password.endsWith('!') ? 1 : 0];
+    runs.push(await install('keeper', 'keeper', values, ['--integration', 'replaced'], code));
+  }
+  expect(await reveal('keeper')).toEqual({ url: `pg://${REPLACED[0].password}` });
+  await set('secrets.set', { value: 'never applied' });
+  runs.push(await run(['uninstall', '--env-slug', 'keeper', '--plan-only']));
+  expect(formsIn(JSON.stringify(runs))).toEqual([]);
+});
 
 test('a lease that has expired opens nothing', async () => {
   const gate = scratch.path('gate');

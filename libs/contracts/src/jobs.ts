@@ -1,4 +1,5 @@
 import type { Package } from '@brickyard/manifest';
+import type { Value } from '@brickyard/values';
 import { z } from 'zod';
 import { resource, resourceChange } from './plans';
 import { question } from './question';
@@ -16,6 +17,10 @@ export const LEASE_LOST = 'lease_lost';
 export const lease = z.object({ jobId: id, token: z.string() });
 export type Lease = z.infer<typeof lease>;
 
+/** The sealed values and integrations of a step's applies so far. Its state may hold any of them, so they are masked. */
+const givenSecrets = z.object({ values: z.array(z.custom<Value>()), integrations: z.array(secretRef) });
+export type GivenSecrets = z.infer<typeof givenSecrets>;
+
 export const jobValues = z.object({
   /** Only those that are set. None is unknown. */
   props: valueObject,
@@ -24,8 +29,7 @@ export const jobValues = z.object({
   target: valueObject,
   /** What the step's last successful apply gave, or null. */
   lastOutputs: valueObject.nullable(),
-  /** The sealed props and shared secrets of the step's last apply, which its state may still hold. */
-  former: valueObject.optional(),
+  former: givenSecrets.optional(),
 });
 export type JobValues = z.infer<typeof jobValues>;
 
@@ -64,6 +68,8 @@ export const release = z.object({
   opened: z.array(json),
   /** The same for `lastOutputs`, where `opened` lacks them. */
   openedOutputs: z.array(json),
+  /** To be masked, and not delivered. */
+  formerIntegrations: z.array(integrationContent),
   integrations: z.array(integrationContent.extend({ name: z.string() })),
   storage: storageContent.nullable(),
   /** The environment's key for saved plans and state. */

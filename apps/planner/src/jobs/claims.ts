@@ -3,7 +3,6 @@ import type { Input, Job, jobs } from '@brickyard/contracts';
 import { Database, toColumn } from '@brickyard/database';
 import { credentialsOf } from '@brickyard/graph';
 import { CONFIG } from '@brickyard/service-kit';
-import { filterRecord, hasSealed } from '@brickyard/values';
 import { Inject, Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import { EnvironmentsRepository } from '../environments/environments.repository';
@@ -105,7 +104,6 @@ export class Claims {
     const { id, action, step, stateKey } = job;
     const { artifact, before } = walk.board.node(step);
     const { native, props, shared, target, integrations, storage } = walk.deliveryOf(step);
-    const former = filterRecord({ ...before?.delivery.shared, ...before?.delivery.props }, hasSealed);
     return {
       id,
       token,
@@ -117,7 +115,7 @@ export class Claims {
       environment: { id: row.environmentId, slug: row.environment },
       collection: { id: row.collectionId, slug: row.collection },
       artifact: { ...(before && action.endsWith('destroy') ? before.artifact : artifact), native },
-      values: { props, shared, target, lastOutputs: before?.outputs ?? null, former },
+      values: { props, shared, target, lastOutputs: before?.outputs ?? null, former: before?.given },
       integrations: integrations.map(({ name }) => name),
       storage: typeof storage === 'string' ? storage : storage.name,
       hasState: footing.state > 0,

@@ -13,6 +13,7 @@ import {
   type StorageContent,
 } from '@brickyard/contracts';
 import { Answers } from '@brickyard/service-kit';
+import { isKnown } from '@brickyard/values';
 import { Controller } from '@nestjs/common';
 import { LastingKeys } from '../records/lasting-keys';
 import { ValuesService } from '../values/values.service';
@@ -28,9 +29,10 @@ export class JobsController {
 
   @Answers(jobs.release)
   async release(lease: Lease): Promise<Output<typeof jobs.release>> {
-    const { values, credentials, environmentId, publicKey } = await this.liveGrant(lease);
+    const { values: granted, credentials, environmentId, publicKey } = await this.liveGrant(lease);
+    const { former = { values: [], integrations: [] }, ...values } = granted;
     const [opener, dataKey] = await Promise.all([
-      this.values.openerFor(values, credentials),
+      this.values.openerFor(values, credentials, former),
       this.keys.dataKey(environmentId),
     ]);
     const storage = credentials.find(({ kind }) => kind === 'storage');
@@ -39,7 +41,7 @@ export class JobsController {
       shared: opener.object(values.shared),
       target: opener.object(values.target),
     };
-    opener.openWhatRemains(values.former ?? {});
+    opener.openWhatRemains(former.values, Object.values(values.props).filter(isKnown));
     const { opened } = opener;
     const release: Release = {
       ...given,
@@ -49,6 +51,7 @@ export class JobsController {
       integrations: credentials
         .filter(({ kind }) => kind === 'integration')
         .map((ref) => ({ ...(opener.content(ref) as IntegrationContent), name: ref.name })),
+      formerIntegrations: opener.remaining(former.integrations) as IntegrationContent[],
       storage: storage ? (opener.content(storage) as StorageContent) : null,
       dataKey,
     };

@@ -25,15 +25,19 @@ export class Records {
     private readonly keyring: Keyring,
   ) {}
 
-  /** Those of the records that exist, by identity. */
+  /** Those of the records that exist, by identity. A damaged one is an error, unless it is `dispensable`. */
   async read(
     identities: string[],
     from: EntityManager = this.database.manager,
+    dispensable: (identity: string) => boolean = () => false,
   ): Promise<Map<string, unknown>> {
     const found = new Map<string, unknown>();
     if (identities.length === 0) return found;
-    for (const row of await from.query<Row[]>(`${SELECT} WHERE identity = ANY($1)`, [identities]))
-      found.set(row.identity, decodeFrame(await this.open(row)));
+    for (const row of await from.query<Row[]>(`${SELECT} WHERE identity = ANY($1)`, [identities])) {
+      const opening = this.open(row);
+      const plaintext = await (dispensable(row.identity) ? opening.catch(unlessDamaged) : opening);
+      if (plaintext) found.set(row.identity, decodeFrame(plaintext));
+    }
     return found;
   }
 
@@ -94,7 +98,7 @@ export class Records {
   }
 }
 
-export function unlessDamaged(error: unknown): undefined {
+function unlessDamaged(error: unknown): undefined {
   if (error instanceof Refusal && error.code === DAMAGED) return undefined;
   throw error;
 }

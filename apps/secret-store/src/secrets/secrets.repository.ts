@@ -4,7 +4,7 @@ import { sameValue } from '@brickyard/values';
 import { Injectable } from '@nestjs/common';
 import { type EntityManager, In, MoreThan } from 'typeorm';
 import { identities } from '../records/identities';
-import { Records, unlessDamaged } from '../records/records';
+import { Records } from '../records/records';
 import type { Draft } from './drafts';
 import { SecretRow } from './secret.entity';
 
@@ -77,7 +77,7 @@ export class SecretsRepository {
   /** A damaged version holds nothing, so setting the secret again repairs it. */
   private async holds(tx: EntityManager, row: SecretRow, { content }: Draft): Promise<boolean> {
     const identity = identities.version(row);
-    const kept = (await this.records.read([identity], tx).catch(unlessDamaged))?.get(identity);
+    const kept = (await this.records.read([identity], tx, () => true)).get(identity);
     return kept !== undefined && sameValue(kept, content);
   }
 }

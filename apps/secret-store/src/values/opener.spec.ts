@@ -32,6 +32,15 @@ test.each([
   expect(open(typed(type), text)).toEqual(expected);
 });
 
+test('former values are masked, unless they are gone or are now given in clear alone', () => {
+  const texts = ['replaced', 'now plain', 'plain and sealed'];
+  const opener = new Opener(new Map(texts.map((text) => [`stored/${text}`, text])));
+  const former = [...texts, 'gone'].map((id) => new Sealed({ kind: 'stored', id }));
+  opener.object({ value: former[2] });
+  opener.openWhatRemains(former, texts.slice(1));
+  expect(opener.opened).toEqual(['plain and sealed', 'replaced']);
+});
+
 test('a value that breaks its type or is not allowed is named, not quoted', () => {
   for (const value of [typed('number'), typed('string', ['a'])])
     expect(() => open(value, 'canary')).toThrow(/^the prop x must be (?!.*canary)/);

@@ -1,5 +1,5 @@
 import { createHmac } from 'node:crypto';
-import type { SecretRef } from '@brickyard/contracts';
+import type { GivenSecrets, SecretRef } from '@brickyard/contracts';
 import { Database } from '@brickyard/database';
 import {
   canonical,
@@ -40,14 +40,18 @@ export class ValuesService {
     return sealed;
   }
 
-  /** Reads exactly the records that `value` and `credentials` refer to, all in one query. */
-  async openerFor(value: Value, credentials: SecretRef[] = []): Promise<Opener> {
-    const recipes = recipesIn(value);
-    const refs = [...credentials, ...recipes.filter((recipe) => recipe.kind === 'secret')];
-    const records = await this.records.read([
-      ...refs.map(identities.version),
-      ...recipes.flatMap((recipe) => (recipe.kind === 'stored' ? [identities.stored(recipe.id)] : [])),
-    ]);
-    return new Opener(records);
+  /** Reads exactly the records that its arguments refer to, all in one query. Damage to a `former` one stops nothing. */
+  async openerFor(value: Value, credentials: SecretRef[] = [], former?: GivenSecrets): Promise<Opener> {
+    const needed = new Set(identitiesIn(value, credentials));
+    const all = [...needed, ...(former ? identitiesIn(former.values, former.integrations) : [])];
+    return new Opener(await this.records.read(all, undefined, (identity) => !needed.has(identity)));
   }
+}
+
+function identitiesIn(value: Value, credentials: SecretRef[]): string[] {
+  const recipes = recipesIn(value);
+  return [
+    ...[...credentials, ...recipes.filter((recipe) => recipe.kind === 'secret')].map(identities.version),
+    ...recipes.flatMap((recipe) => (recipe.kind === 'stored' ? [identities.stored(recipe.id)] : [])),
+  ];
 }

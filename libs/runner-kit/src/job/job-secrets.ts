@@ -6,11 +6,11 @@ import { maskIntegration, maskSetting } from '../masking/credentials';
 import { Masker } from '../masking/masker';
 import type { HeldLease } from './held-lease';
 
-export type OpenValues = Omit<Release, 'opened' | 'openedOutputs' | 'dataKey'>;
+export type OpenValues = Omit<Release, 'opened' | 'openedOutputs' | 'formerIntegrations' | 'dataKey'>;
 
 /** What the secret-store opens for a job. It is asked once, and only if the job needs something of it. */
 export class JobSecrets {
-  /** What seals an output: all that the step's tool is given, or was last time. */
+  /** What seals an output: all that the step's tool is given, or was before. */
   readonly given: Masker = new Masker();
   /** That, and all else that is kept out of logs, errors and plans. */
   readonly masker: Masker = new Masker(this.given);
@@ -24,9 +24,14 @@ export class JobSecrets {
 
   async values(): Promise<OpenValues> {
     const { values, integrations, storage } = this.job;
-    const { props, shared, target, lastOutputs, former = null } = values;
+    const { props, shared, target, lastOutputs, former } = values;
     const hasStorage = storage !== 'managed' && storage !== 'own';
-    if (hasSealed([props, shared, target, lastOutputs, former]) || integrations.length > 0 || hasStorage)
+    const hasIntegrations = [...integrations, ...(former?.integrations ?? [])].length > 0;
+    if (
+      hasSealed([props, shared, target, lastOutputs, former?.values ?? null]) ||
+      hasIntegrations ||
+      hasStorage
+    )
       return this.release();
     const plain = values as Record<'props' | 'shared' | 'target' | 'lastOutputs', JsonObject>;
     return { ...plain, integrations: [], storage: null };
@@ -44,7 +49,8 @@ export class JobSecrets {
       // must not seal the plain output of that name from the second run on.
       const handed = this.job.artifact.native?.type === 'generic';
       for (const output of release.openedOutputs) (handed ? this.given : this.masker).add(output);
-      for (const integration of release.integrations) maskIntegration(this.given, integration);
+      for (const integration of [...release.integrations, ...release.formerIntegrations])
+        maskIntegration(this.given, integration);
       for (const [name, value] of Object.entries(release.storage?.settings ?? {}))
         maskSetting(this.given, name === 'key' || name === 'prefix' ? 'location' : name, value);
       await this.masker.prepare();
