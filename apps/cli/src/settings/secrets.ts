@@ -85,12 +85,7 @@ export async function setStorage(
   } = call;
   if (settingsFile === '-' && process.stdin.isTTY)
     throw invalid("Give the backend's settings with --settings-file.");
-  const { value, diagnostics } = readPropsFile(await readInput(settingsFile));
-  // The settings are secret, so no line of them is shown.
-  const settings = accept(
-    { value, diagnostics: diagnostics.map(({ source: _line, ...rest }) => rest) },
-    terminal,
-  );
+  const settings = accept(readPropsFile(await readInput(settingsFile)), terminal);
   stored(call, await connect().call(storages.set, { collection, name, type, settings }));
 }
 

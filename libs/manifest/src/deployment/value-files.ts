@@ -16,8 +16,12 @@ export interface Reading<T> {
 export type TargetProps = Record<string, Pick<Prop, 'type' | 'sensitive'>>;
 
 /** The one map that a JSON or YAML file holds. */
-export function readMap(file: InputFile, diagnostics: Diagnostic[]): { map?: MapNode; report: Reporter } {
-  const { documents, report } = parseFile(file, diagnostics);
+export function readMap(
+  file: InputFile,
+  diagnostics: Diagnostic[],
+  mayHoldSecrets = true,
+): { map?: MapNode; report: Reporter } {
+  const { documents, report } = parseFile(file, diagnostics, mayHoldSecrets);
   // These values are deployed as they are read, perhaps with nobody looking, so a doubtful reading will not do.
   for (const doubt of diagnostics) if (doubt.code === 'encoding') doubt.severity = 'error';
   if (!documents) return { report };
@@ -42,11 +46,10 @@ export function propValues(
   target: TargetProps | undefined,
   report: Reporter,
 ): JsonObject {
-  // A line may hold several values, so beside a sensitive one no line is shown.
-  const hasSensitive = [...members.keys()].some((name) => own(target, name)?.sensitive);
   const values = [...members].map(([name, { node }]): [string, Json] => {
     const type = parseType(own(target, name)?.type ?? 'any') ?? ANY;
-    if (target) checkNumbers(node, type, report, { secret: hasSensitive ? `'${excerpt(name)}'` : undefined });
+    const secret = own(target, name)?.sensitive ? `'${excerpt(name)}'` : undefined;
+    if (target) checkNumbers(node, type, report, { secret });
     return [name, valueOf(node, type)];
   });
   return Object.fromEntries(values);
@@ -63,7 +66,7 @@ export function readPropsFile(file: InputFile, target?: TargetProps): Reading<Js
 /** A file's map as data to write back. A number that would come out otherwise, such as `1.10`, is text. */
 export function readAsWritten(file: InputFile): Reading<JsonObject> {
   const diagnostics: Diagnostic[] = [];
-  const { map } = readMap(file, diagnostics);
+  const { map } = readMap(file, diagnostics, false);
   const members = ({ members: all }: MapNode): JsonObject =>
     Object.fromEntries([...all].map(([key, { node }]) => [key, dataOf(node)]));
   const dataOf = (node: Node): Json => {
@@ -73,10 +76,10 @@ export function readAsWritten(file: InputFile): Reading<JsonObject> {
   return { value: map && !hasErrors(diagnostics) ? members(map) : undefined, diagnostics };
 }
 
-/** Secrets by name. A list or map becomes JSON text. No diagnostic quotes the file. */
+/** Secrets by name. A list or map becomes JSON text. */
 export function readSecretsFile(file: InputFile): Reading<Record<string, string>> {
-  const found: Diagnostic[] = [];
-  const { map, report } = readMap(file, found);
+  const diagnostics: Diagnostic[] = [];
+  const { map, report } = readMap(file, diagnostics);
   const secrets = [...(map?.members ?? [])].map(([name, member]): [string, string] => {
     const { node } = member;
     const which = /^\w+$/.test(name) ? `the secret '${excerpt(name)}'` : 'a secret';
@@ -94,14 +97,5 @@ export function readSecretsFile(file: InputFile): Reading<Record<string, string>
     }
     return [name, node.text];
   });
-  const diagnostics = found.map(({ source: _line, ...diagnostic }) =>
-    diagnostic.code === 'syntax'
-      ? {
-          ...diagnostic,
-          message: `failed to parse ${baseName(file.path)}: line ${diagnostic.line}`,
-          suggestion: 'Check the quotes, and that no name is repeated.',
-        }
-      : diagnostic,
-  );
   return { value: hasErrors(diagnostics) ? undefined : Object.fromEntries(secrets), diagnostics };
 }

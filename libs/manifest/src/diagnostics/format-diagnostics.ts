@@ -17,7 +17,9 @@ function formatDiagnostic(diagnostic: Diagnostic, { color }: FormatOptions): str
   const paint = (style: number, text: string): string => (color ? `\u001b[${style}m${text}\u001b[0m` : text);
   // A fault of a whole file or folder stands at 1:1, with no line to show.
   const position =
-    source === undefined && line === 1 ? [] : [line, column].filter((part) => part !== undefined);
+    source === undefined && line === 1 && (column ?? 1) === 1
+      ? []
+      : [line, column].filter((part) => part !== undefined);
   const place = file === undefined ? '' : `${[file, ...position].join(':')}: `;
   const lines = [
     `${inert(place)}${paint(COLORS[severity], severity)}: ${inert(message)} ${paint(DIM, `[${inert(code)}]`)}`,

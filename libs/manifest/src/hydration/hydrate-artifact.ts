@@ -4,7 +4,6 @@ import { excerpt, listing, type Reporter } from '../diagnostics/reporter';
 import { hasContextReference } from '../expressions/context-references';
 import { HELM_ROOTS } from '../expressions/spelling';
 import { ValueReader } from '../expressions/value-reader';
-
 import { defined } from '../model/defined';
 import type { Code, Out, Package, Prop } from '../model/package';
 import type { ArtifactDraft, Draft, InputDraft, OutputDraft } from '../reading/draft';

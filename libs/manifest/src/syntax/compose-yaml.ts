@@ -1,6 +1,6 @@
 import { Composer, type CST, Lexer, Parser, type YAMLError } from 'yaml';
 import { MAX_CODE_DEPTH, MAX_VALUE_DEPTH } from '../model/limits';
-import { SyntaxFault, tooDeep } from './syntax-fault';
+import { QuotingFault, SyntaxFault, tooDeep } from './syntax-fault';
 
 /** In a tool's `code` every scalar stays text, and any tag is allowed. */
 type Kind = 'manifest' | 'code';
@@ -21,6 +21,11 @@ const HINTS: Partial<Record<YAMLError['code'], string>> = {
   UNEXPECTED_TOKEN: `An expression that starts with a quote needs quotes around all of it: '"app-" + inputs.env'.`,
   TAG_RESOLVE_FAILED: "Put a value that starts with '!' in quotes.",
 };
+
+/** The library's errors whose messages hold nothing of the file. */
+const FIXED_MESSAGE =
+  /^(BAD_INDENT|BLOCK_AS_IMPLICIT_KEY|BLOCK_IN_FLOW|MISSING_CHAR|MULTILINE_IMPLICIT_KEY|TAB_AS_INDENT)$/;
+const NOT_YAML = 'this is not valid YAML';
 
 /** The contents of each document, as the library's nodes. Throws a `SyntaxFault`. */
 export function composeYaml(text: string, kind: Kind): unknown[] {
@@ -77,7 +82,7 @@ function compose(text: string, kind: Kind, lexer: Lexer): unknown[] | SyntaxFaul
       const fault = isCode
         ? errors.find(({ message }) => !message.startsWith('Comments must be separated'))
         : (errors[0] ?? warnings.find(({ code }) => code === 'TAG_RESOLVE_FAILED'));
-      if (fault) return new SyntaxFault(fault.message, fault.pos[0], HINTS[fault.code]);
+      if (fault) return faultOf(fault);
       documents.push(contents);
     }
   } catch (error) {
@@ -87,12 +92,16 @@ function compose(text: string, kind: Kind, lexer: Lexer): unknown[] | SyntaxFaul
   return documents;
 }
 
+function faultOf({ code, message, pos: [offset] }: YAMLError): SyntaxFault {
+  return new QuotingFault(message, FIXED_MESSAGE.test(code) ? message : NOT_YAML, offset, HINTS[code]);
+}
+
 /** The composer recurses, so depth is refused before it sees any. */
 function* shallowTokens(text: string, lexer: Lexer, depth: number): Generator<CST.Token> {
   const parser = new Parser();
   for (const lexeme of lexer.lex(text)) {
     for (const token of parser.next(lexeme)) {
-      if (token.type === 'error') throw new SyntaxFault(token.message, token.offset);
+      if (token.type === 'error') throw new QuotingFault(token.message, NOT_YAML, token.offset);
       yield token;
     }
     if (parser.stack.length > depth + 2) throw tooDeep(parser.offset, depth);

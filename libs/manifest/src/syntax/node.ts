@@ -1,6 +1,6 @@
 import { integer, isObject, type Json } from '@brickyard/values';
 import { ANY, memberType, type PropType } from '../types/prop-type';
-import { SyntaxFault } from './syntax-fault';
+import { QuotingFault, type SyntaxFault } from './syntax-fault';
 
 /** A place in a file's text. */
 export interface At {
@@ -46,7 +46,14 @@ export function numberNode(parsed: number | bigint, text: string, offset: number
 
 export function addMember(map: MapNode, key: string, member: Member, faults: SyntaxFault[]): void {
   if (map.members.has(key)) {
-    faults.push(new SyntaxFault(`the key '${key}' is repeated`, member.offset, 'Keep one of the two.'));
+    faults.push(
+      new QuotingFault(
+        `the key '${key}' is repeated`,
+        'a key is repeated',
+        member.offset,
+        'Keep one of the two.',
+      ),
+    );
   } else map.members.set(key, member);
 }
 

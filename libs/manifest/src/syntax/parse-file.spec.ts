@@ -109,6 +109,29 @@ test('secrets keep their text, and a fault never quotes one', () => {
   }
 });
 
+test.each([
+  'a: *hunter2',
+  'a: !hunter2',
+  'a: @hunter2',
+  'a: |hunter2',
+  'a: "\\Uhunter2"',
+  'a: "x" hunter2',
+  'a: hunter2: x',
+  'a: hunter2\na: hunter2',
+  '{a: x,hunter2,hunter2}',
+  '{"a": "hunter2" "b": 1}',
+  'a: 1\n] hunter2',
+])('a fault in the values %j has a place and quotes nothing', (content) => {
+  for (const read of [readPropsFile, readDeployment, readSecretsFile]) {
+    const { diagnostics } = read({ path: 'v.yaml', content });
+    expect(diagnostics).toContainEqual(
+      expect.objectContaining({ code: 'syntax', column: expect.any(Number) }),
+    );
+    expect(JSON.stringify(diagnostics.filter(({ code }) => code === 'syntax'))).not.toContain('hunter2');
+    expect(diagnostics.filter(({ source }) => source !== undefined)).toEqual([]);
+  }
+});
+
 test('diagnostics print with a caret, and without control characters', () => {
   const diagnostic = {
     severity: 'error',

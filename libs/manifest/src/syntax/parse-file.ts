@@ -5,7 +5,7 @@ import { decodeText } from './decode-text';
 import type { Node } from './node';
 import { parseJsonDocument } from './parse-json';
 import { parseYaml } from './parse-yaml';
-import { SyntaxFault } from './syntax-fault';
+import { QuotingFault, SyntaxFault } from './syntax-fault';
 
 export interface InputFile {
   /** As diagnostics show it. A name that ends in `.json` is read as JSON, any other as YAML. */
@@ -25,7 +25,12 @@ export function baseName(path: string): string {
   return path.slice(Math.max(path.lastIndexOf('/'), path.lastIndexOf('\\')) + 1);
 }
 
-export function parseFile({ path, content }: InputFile, diagnostics: Diagnostic[]): ParsedFile {
+/** If the file may hold secrets, no diagnostic quotes it. */
+export function parseFile(
+  { path, content }: InputFile,
+  diagnostics: Diagnostic[],
+  mayHoldSecrets = false,
+): ParsedFile {
   const failed = `failed to parse ${baseName(path)}`;
   const refuse = (code: string, reason: string, suggestion: string): ParsedFile => {
     const report = new Reporter(diagnostics, path);
@@ -39,7 +44,7 @@ export function parseFile({ path, content }: InputFile, diagnostics: Diagnostic[
   if (!decoded.ok) return refuse('encoding', decoded.reason, 'Save it as UTF-8.');
 
   const { text } = decoded;
-  const report = new Reporter(diagnostics, path, text);
+  const report = new Reporter(diagnostics, path, text, !mayHoldSecrets);
   // Western text rarely has three special letters in a row; any other script has them at once.
   const foreign = decoded.guessed ? /\P{ASCII}{3}/u.exec(text) : null;
   if (foreign) {
@@ -58,12 +63,8 @@ export function parseFile({ path, content }: InputFile, diagnostics: Diagnostic[
     faults.push(error);
   }
   for (const fault of faults) {
-    report.error(
-      fault,
-      fault.code,
-      `${failed}: line ${report.lineOf(fault)}: ${fault.message}`,
-      fault.suggestion,
-    );
+    const reason = mayHoldSecrets && fault instanceof QuotingFault ? fault.discreet : fault.message;
+    report.error(fault, fault.code, `${failed}: line ${report.lineOf(fault)}: ${reason}`, fault.suggestion);
   }
   return { documents, report, json: namedJson || /^\s*\{\s*"/.test(text) };
 }

@@ -2,7 +2,7 @@ import { isAlias, isMap, isScalar, isSeq, type Scalar, type YAMLMap } from 'yaml
 import { MAX_MANIFEST_BYTES, MAX_VALUE_DEPTH } from '../model/limits';
 import { composeYaml } from './compose-yaml';
 import { addMember, type MapNode, type Node, numberNode, type ScalarNode } from './node';
-import { SyntaxFault, tooDeep } from './syntax-fault';
+import { QuotingFault, SyntaxFault, tooDeep } from './syntax-fault';
 
 /** The documents of a YAML file, without the empty ones. Faults that leave it readable go to `faults`. */
 export function parseYaml(text: string, faults: SyntaxFault[]): Node[] {
@@ -52,7 +52,7 @@ class Expander {
     if (!anchor) {
       const hint =
         "Define the anchor earlier in the same document, or put a value that starts with '*' in quotes.";
-      throw new SyntaxFault(`the alias '*${name}' has no anchor`, offset, hint);
+      throw new QuotingFault(`the alias '*${name}' has no anchor`, 'an alias has no anchor', offset, hint);
     }
     this.size += anchor.size;
     this.deepest = Math.max(this.deepest, depth + anchor.height);

@@ -75,7 +75,7 @@ test("a deployer's files are checked once their target is known, and a secret is
     readSecretsFile({ path: 's.yaml', content: 'db: { pin: 4321.50 }' }),
   ];
   expect(found.flatMap(messages)).toEqual([
-    "a number in 'a' is not passed on as it is written",
+    '16.10 is read as the number 16.1',
     "a number in 'pin' is not passed on as it is written",
     "a number in the secret 'db' is not passed on as it is written",
   ]);
