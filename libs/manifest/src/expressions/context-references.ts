@@ -16,6 +16,11 @@ export function hasContextReference(text: string): boolean {
   return text.includes('${{') && /\$\{\{\s{0,20}bricks\./.test(text);
 }
 
+/** Text that is one output of another environment and nothing else, and so may turn out to be of any type. */
+export function isForeignOutput(text: string): boolean {
+  return OTHER_ENVIRONMENT.test(/^\$\{\{([^{}]*)\}\}$/.exec(text)?.[1]?.trim() ?? '');
+}
+
 /** Reports each `${{bricks.…}}` in a value that a run could not replace. */
 export function checkContextReferences(node: Node, report: Reporter): void {
   if (node.kind === 'list') node.items.forEach((item) => checkContextReferences(item, report));

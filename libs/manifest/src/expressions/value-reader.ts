@@ -17,7 +17,7 @@ import { conform } from '../types/conform';
 import { checkNumbers } from '../types/number-text';
 import { ANY, memberType, parseType, type PropType } from '../types/prop-type';
 import { type Classified, classify, parseFull } from './classify';
-import { checkContextReferences, hasContextReference } from './context-references';
+import { checkContextReferences, hasContextReference, isForeignOutput } from './context-references';
 import { BLUEPRINT_ROOTS, type Root } from './spelling';
 import { fullText, isDirect, storedText } from './stored-text';
 
@@ -207,7 +207,7 @@ export function isBroken(use: Use): boolean {
 }
 
 function splitText(value: Value): Value {
-  if (typeof value !== 'string') return value;
+  if (typeof value !== 'string' || isForeignOutput(value)) return value;
   return value === '' ? [] : value.split(',').map((item) => item.trim());
 }
 

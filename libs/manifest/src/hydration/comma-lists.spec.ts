@@ -26,12 +26,19 @@ test("text with commas is a list to a stack's parameter, and to no other tool", 
   expect((await site('module', props)).errors).toHaveLength(2);
 });
 
+test("another environment's output is passed whole, since it may be a list", async () => {
+  const [zones, slug] = ['${{bricks.environments.net.outputs.zones}}', '${{bricks.environment.slug}}'];
+  const given = async (text) =>
+    valuesOf((await site('app', `    props: { Zones: "${text}" }`)).root, 1).Zones;
+  expect([await given(zones), await given(slug)]).toEqual([zones, [slug]]);
+});
+
 test.each([
   '    props: { Zones: data.base.Zones }',
   'wiring: [{ source: base, output: Zones, target: app, variable: Zones }]',
 ])("a stack's output feeds another's list: %s", async (wiring) => {
   const { root } = await site('app', wiring);
   const given = (Zones) => valuesOf(root, 1, { Data: { base: { Zones } } }).Zones;
-  expect(['a,b', ['a'], null].map(given)).toEqual([['a', 'b'], ['a'], null]);
+  expect(['a, b', '', ['a'], null].map(given)).toEqual([['a', 'b'], [], ['a'], null]);
   expect((await compile(printFullForm(root), 'bricks.json', SHELF)).root).toEqual(root);
 });

@@ -20,7 +20,8 @@ export function splitTextOutputs(entries: Map<string, { child?: Package; props: 
       if (!isText || !takesCommas(child, name)) continue;
       // An output's declared type is not enforced, so it may be a list after all.
       const { text } = wire;
-      props.set(name, { ...wire, text: `type(${text}) == 'string' ? split(${text}, ',') : ${text}` });
+      const items = `${text} == '' ? [] : map(split(${text}, ','), trim(#))`;
+      props.set(name, { ...wire, text: `type(${text}) == 'string' ? (${items}) : ${text}` });
     }
   }
 }
