@@ -3,6 +3,11 @@ import { attempt } from '../attempt';
 
 /** Anything shorter would turn up in output by chance. */
 export const SHORTEST_SECRET = 6;
+/** Tools fold long lines at spaces, and may indent the rest. The bound limits what a stream holds back. */
+export const FOLD = /\s{2,64}|[\r\n]/g;
+/** What Go does not count as printable, such as the no-break space that comes with a pasted password. */
+const UNPRINTABLE = /[^\p{L}\p{M}\p{N}\p{P}\p{S} ]/gu;
+const GO_ESCAPES = '\x07\b\t\n\v\f\r';
 const DEEPEST_JSON_IN_JSON = 3;
 
 /** The parts of a secret that are secret by themselves: the whole, its lines, its leaves, a URL's password. */
@@ -13,7 +18,8 @@ export function fragmentsOf(secret: Json, found = new Set<string>(), depth = 0):
     return found;
   }
   found.add(secret).add(secret.normalize('NFC'));
-  for (const line of secret.split(/[\r\n]+/)) found.add(line).add(line.trim());
+  for (const line of secret.split(/[\r\n]+/))
+    found.add(line).add(line.trim()).add(line.trim().replace(FOLD, ' '));
   const password = /^[a-z][\w+.-]*:\/\/[^:/@\s]*:([^/\s]+)@/i.exec(secret)?.[1];
   if (password !== undefined) found.add(password).add(attempt(() => decodeURIComponent(password)) ?? '');
   if (depth < DEEPEST_JSON_IN_JSON && /^\s*[[{"]/.test(secret)) {
@@ -30,7 +36,10 @@ export function* spellingsOf(text: string): Generator<string> {
     yield escaped;
     yield* new Set(base64Spellings(escaped));
   }
-  if (!isWord) yield* urlSpellings(text);
+  if (isWord) return;
+  yield* urlSpellings(text);
+  yield* quotedSpellings(text);
+  if (text.search(UNPRINTABLE) >= 0) yield* goSpellings(text);
 }
 
 function leavesOf(value: Json): Json[] {
@@ -50,6 +59,36 @@ function jsonSpellings(text: string): string[] {
     ascii.replaceAll('/', '\\/'),
     plain.replace(/([$%])\{/g, '$1$1{'),
     JSON.stringify(plain).slice(1, -1),
+  ];
+}
+
+/** As `set -x`, `export -p` and `printf %q` write it, and inside the single quotes of YAML or SQL. */
+function quotedSpellings(text: string): Set<string> {
+  const spellings = new Set([
+    ...[`'\\''`, `'"'"'`, `''`].map((quote) => text.replaceAll("'", quote)),
+    text.replace(/["$`\\]/g, '\\$&'),
+    text.replace(/[ !"$&'()*,;<>?[\\\]^`{|}]/g, '\\$&'),
+  ]);
+  spellings.delete(text);
+  return spellings;
+}
+
+/** As Terraform writes a value in an error, with Go's `%q`, and a key in an address. */
+function goSpellings(text: string): string[] {
+  const hex = (char: string, digits: number): string =>
+    (char.codePointAt(0) ?? 0).toString(16).padStart(digits, '0');
+  const unicode = (char: string): string => (char.length > 1 ? `\\U${hex(char, 8)}` : `\\u${hex(char, 4)}`);
+  const go = (char: string): string => {
+    const letter = 'abtnvfr'[GO_ESCAPES.indexOf(char)];
+    if (letter) return `\\${letter}`;
+    return char < '\x80' ? `\\x${hex(char, 2)}` : unicode(char);
+  };
+  const quoted = text.replace(/["\\]/g, '\\$&');
+  return [
+    quoted.replace(UNPRINTABLE, go),
+    quoted
+      .replace(UNPRINTABLE, (char) => (/[\t\n\r]/.test(char) ? go : unicode)(char))
+      .replace(/([$%])\{/g, '$1$1{'),
   ];
 }
 

@@ -75,8 +75,28 @@ test.each([
   ['postgres://app:p%40ssword@db/x', 'p@ssword on db', '*** on db'],
   ['a<b>&ü/c', 'a\\u003cb\\u003e\\u0026ü/c a<b>&\\u00fc\\/c a%3cb%3e%26%c3%bc%2fc', '*** *** ***'],
   ['correct horse battery', 'wrong: correct horse\nbattery.', 'wrong: ***.'],
+  ["it's $ecret!", String.raw`+ : 'it'\''s $ecret!' "it's \$ecret!" it\'s\ \$ecret\!`, `+ : '***' "***" ***`],
+  ["it's $ecret!", "key: 'it''s $ecret!'", "key: '***'"],
+  [
+    'pass\u00a0"${a}\x1b',
+    'is "pass\\u00a0\\"${a}\\x1b", x["pass\\u00a0\\"$${a}\\u001b"]',
+    'is "***", x["***"]',
+  ],
   ['short', 'short', 'short'],
 ])('%j in %j', (value, text, masked) => expect(maskerOf(value).text(text)).toBe(masked));
+
+test('a passphrase is masked wherever it is folded and indented, however the stream is cut', () => {
+  const word = fc.stringMatching(/^[a-z]{3,9}$/);
+  const gaps = fc.tuple(fc.constantFrom(' ', '  '), fc.constantFrom('', '\n', '\n  ', '\r\n\t'));
+  fc.assert(
+    fc.property(word, fc.array(fc.tuple(gaps, word), { minLength: 1 }), sizes, (first, rest, cuts) => {
+      const value = first + rest.map(([[gap], next]) => gap + next).join('');
+      const folded = first + rest.map(([[gap, fold], next]) => (fold || gap) + next).join('');
+      expect(inChunks(maskerOf(value), `1\n\n  «${folded}»\n  2`, cuts)).toBe('1\n\n  «***»\n  2');
+    }),
+    seeded,
+  );
+});
 
 test('a stream holds back only what may begin a secret', () => {
   const stream = maskerOf('sesame-1').stream();

@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { isObject, type Json, Sealed, Unknown, type Value } from '@brickyard/values';
-import { fragmentsOf, SHORTEST_SECRET, spellingsOf } from './forms';
+import { FOLD, fragmentsOf, SHORTEST_SECRET, spellingsOf } from './forms';
 import { LONGEST_PATTERN, PatternSet } from './pattern-set';
 
 const MASK = '***';
@@ -136,13 +136,28 @@ export class Masker {
     const origin = (at: number): number => at;
     return this.patternSets().flatMap((patterns) => [
       { patterns, view: text, origin },
-      // Tools fold long messages at spaces.
-      ...(patterns.hasSpaces && text.includes('\n')
-        ? [{ patterns, view: text.replaceAll('\n', ' '), origin }]
-        : []),
+      ...(patterns.hasSpaces && /[\r\n]/.test(text) ? [{ patterns, ...unfold(text) }] : []),
       ...(joined ? [{ patterns, ...joined }] : []),
     ]);
   }
+}
+
+function unfold(text: string): Omit<View, 'patterns'> {
+  // Made only for a text in which something is found.
+  let origins: Uint32Array | undefined;
+  const origin = (at: number): number => (origins ??= originsUnfolded(text))[at] ?? text.length;
+  return { view: text.replace(FOLD, ' '), origin };
+}
+
+function originsUnfolded(text: string): Uint32Array {
+  const origins = new Uint32Array(text.length);
+  let [length, from] = [0, 0];
+  for (const { index, 0: fold } of text.matchAll(FOLD)) {
+    while (from <= index) origins[length++] = from++;
+    from = index + fold.length;
+  }
+  while (from < text.length) origins[length++] = from++;
+  return origins;
 }
 
 function joinWrappedLines(text: string): Omit<View, 'patterns'> | undefined {
