@@ -79,7 +79,7 @@ function forbidden(caller: Caller, { role, everywhere }: Operation): Refusal | u
     return new Refusal(
       'forbidden',
       'key_limited',
-      `This needs a key that is not limited to collections, as "${caller.name}" is.`,
+      `This needs a key that is not limited to collections, and the key "${caller.name}" is limited.`,
     );
   }
   return undefined;
