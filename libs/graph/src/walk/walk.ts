@@ -156,9 +156,11 @@ export class Walk {
     if (step.passed) return this.tearDown(node, now);
     const settled = (parent: StepRecord): boolean =>
       this.phase === 'plan' ? parent.status === 'planned' : parent.passed;
-    if (!this.mayFollow(node, settled)) return undefined;
+    const follows = this.mayFollow(node, settled);
+    if (!follows && !this.mayJoinReview(node)) return undefined;
     try {
       const intention = this.planning.intentions.of(node);
+      if (!follows && intention.kind !== 'absent') return undefined;
       return this.phase === 'apply' && isAsPlanned(step, intention)
         ? this.carryOut(step)
         : this.planning.begin(node, intention);
@@ -177,6 +179,18 @@ export class Walk {
     const broken = open.find(isBroken);
     if (broken) this.block(id, broken);
     return open.length === 0;
+  }
+
+  /**
+   * Whether a step waits only for parents whose destroy awaits approval. Their outputs are nil by now, so if it is
+   * to go too, it is planned at once and one approval covers them all.
+   */
+  private mayJoinReview({ id, before, needs }: StepNode): boolean {
+    const step = this.board.get(id);
+    if (this.phase === 'plan' || !before || isAbsent(step) || isBroken(step)) return false;
+    return [...needs.keys()]
+      .map((parent) => this.board.get(parent))
+      .every(({ passed, needsApproval, action }) => passed || (needsApproval && action === 'destroy'));
   }
 
   private block(id: string, { id: cause, status, error }: StepRecord): void {
