@@ -113,6 +113,48 @@ describe('an upgrade', () => {
     ]);
   });
 
+  test('that fails leaves the remembered settings that it has no place for to a rollback', async () => {
+    const site = yard.site();
+    await site.publish([site.step('script', 'old', { value: 'inputs.word' })], {
+      inputs: { word: { default: 'usual' } },
+    });
+    await site.publish([site.step('script', 'new')], v(2));
+    await site.apply({ ...v(1), props: { word: 'mine' }, set: { 'old.name': 'named' } });
+    site.set('new.fail');
+    expect((await site.apply(v(2))).status).toBe('failed');
+    site.clear('new.fail');
+    expect(stepOf(await site.apply(v(1)), 'old').inputs).toMatchObject({ value: 'mine', name: 'named' });
+    await site.apply(v(2));
+    expect((await site.get()).settings).toEqual([]);
+  });
+
+  test('asks once about a chain of steps that a late condition switches off', async () => {
+    const site = yard.site();
+    const link = (id, parent) =>
+      site.step('script', id, { needed: `data.${parent}.value` }, { condition: 'data.gate.value == "on"' });
+    const entries = [
+      site.step('script', 'gate', { value: 'inputs.word' }),
+      link('a', 'gate'),
+      link('b', 'a'),
+      link('c', 'b'),
+      site.step('script', 'user', { value: 'data.c.value ?? "alone"' }),
+    ];
+    await site.publish(entries, { inputs: { word: { default: 'on' } } });
+    await site.apply();
+    site.done();
+    const review = await yard.approve(await site.plan({ props: { word: 'off' } }));
+    expect(by(review, 'action')).toEqual({
+      gate: 'update',
+      a: 'destroy',
+      b: 'destroy',
+      c: 'destroy',
+      user: 'deferred',
+    });
+    expect(site.done()).toEqual(['apply gate off']);
+    expect((await yard.approve(review)).status).toBe('completed');
+    expect(site.done()).toEqual(['apply user alone', 'destroy c', 'destroy b', 'destroy a']);
+  });
+
   test('destroys a step whose condition has turned false, also one inside a nested blueprint', async () => {
     const [inner, site] = [yard.site(), yard.site()];
     await inner.publish([site.step('script', 'cache', { value: 'warm' })]);

@@ -33,7 +33,7 @@ export class Ledger {
   /** Until the run completes, the environment needs both what it had and what it is to have. */
   async approved({ tx, row, start }: ActiveRun, environment: EnvironmentRow): Promise<void> {
     const { id } = environment;
-    const { setup, basis, settings, moved, forgotten: forget } = start;
+    const { setup, basis, interimSettings, moved, forgotten: forget } = start;
     if (moved.length + forget.length > 0) {
       const changes = { move: Object.fromEntries(moved), forget };
       const { inventory } = rearrange(await readInventory(tx, id), changes, new Set(), new Faults());
@@ -50,7 +50,7 @@ export class Ledger {
       ...(row.kind === 'install' && {
         package: row.package,
         version: row.version,
-        settings,
+        settings: interimSettings,
         deployment: { caller, basis },
       }),
     });
@@ -65,6 +65,7 @@ export class Ledger {
       status: 'installed',
       drifted: false,
       correctAfter: null,
+      settings: start.settings,
       inputs,
       outputs,
       outputDigests: Object.keys(outputs).map((key) => outputDigest(outputs, key)),

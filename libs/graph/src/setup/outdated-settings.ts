@@ -1,3 +1,4 @@
+import { filterRecord } from '@brickyard/values';
 import type { Graph } from '../flatten/flatten';
 import { overriddenBy } from '../values/overrides';
 import { listSettings, type Setting, type Settings, without } from '../values/settings';
@@ -37,6 +38,21 @@ export function dropOutdatedVersions(
   return {
     settings: dropped.reduce((kept, name) => without(kept, { group: 'use', name }), settings),
     notes: dropped.map((path) => droppedNote(`use.${path}`)),
+  };
+}
+
+/** Puts back into `settings` what was dropped on the way from `all` to `kept`. */
+export function withOutdated(settings: Settings, all: Settings, kept: Settings): Settings {
+  const restored = <T>(group: (of: Settings) => Record<string, T>): Record<string, T> => ({
+    ...filterRecord(group(all), (_value, name) => !Object.hasOwn(group(kept), name)),
+    ...group(settings),
+  });
+  return {
+    ...settings,
+    props: restored(({ props }) => props),
+    set: restored(({ set }) => set),
+    use: restored(({ use }) => use),
+    parents: restored(({ parents }) => parents),
   };
 }
 

@@ -17,7 +17,7 @@ import { checkLayout, stepsToRerun } from './check-layout';
 import { credentialsFor, forDestroying, forDriftCheck } from './credentials';
 import { likelyRenames } from './likely-renames';
 import { mentionedOutputs, type Source, takeFrom } from './other-environments';
-import { dropOutdated, dropOutdatedVersions } from './outdated-settings';
+import { dropOutdated, dropOutdatedVersions, withOutdated } from './outdated-settings';
 import type { RunRequest } from './request';
 import { sealSettings } from './sealing';
 
@@ -51,6 +51,8 @@ export interface Preparation {
   basis: Basis;
   /** What the environment is to remember. */
   settings: Settings;
+  /** The same with those that this version has no place for, which a rollback needs if the run fails. */
+  interimSettings: Settings;
   moved: [string, string][];
   forgotten: string[];
   /** Each as `name@version`. */
@@ -65,7 +67,7 @@ export interface Prepared {
   layout: Layout;
 }
 
-type Wanted = Pick<Preparation, 'settings' | 'packages' | 'notes'> &
+type Wanted = Pick<Preparation, 'settings' | 'interimSettings' | 'packages' | 'notes'> &
   Omit<Basis, 'secrets'> & { request: RunRequest; graph?: Graph; setup: Partial<Setup> };
 
 /** Fixes what a run is decided from. Throws one refusal with every fault that can be found before a tool runs. */
@@ -76,7 +78,12 @@ export async function prepare(asked: RunRequest, situation: Situation, lookups: 
     const wanted: Wanted =
       asked.kind === 'install'
         ? await wantedBy(asked, situation, lookups, faults)
-        : { ...nothing, request: asked, settings: situation.remembered };
+        : {
+            ...nothing,
+            request: asked,
+            settings: situation.remembered,
+            interimSettings: situation.remembered,
+          };
     const prepared = arrange(wanted, situation, faults);
     if (faults.diagnostics.length === 0) return prepared;
   } catch (error) {
@@ -101,7 +108,8 @@ async function wantedBy(
   const { given } = asked;
   const types = catalog.of(collection.id, 'integration').map(({ name, type }) => [name, type] as const);
   const edits = { unset: asked.unset, moves: movesDue(situation.inventory, asked.move) };
-  let settings = mergeSettings(situation.remembered, given, edits, Object.fromEntries(types), faults);
+  const merged = mergeSettings(situation.remembered, given, edits, Object.fromEntries(types), faults);
+  let settings = merged;
   const notes: string[] = [];
   const keep = (kept: { settings: Settings; notes: string[] }): void => {
     settings = kept.settings;
@@ -142,6 +150,7 @@ async function wantedBy(
     graph,
     setup: { blueprint: { root, used, bindings }, ...credentials },
     settings: sealed.settings,
+    interimSettings: withOutdated(sealed.settings, merged, settings),
     packages: [root, ...used].map(formatPackageRef),
     notes,
     references,
@@ -153,7 +162,7 @@ async function wantedBy(
 }
 
 function arrange(wanted: Wanted, situation: Situation, faults: Faults): Prepared {
-  const { request, graph, settings, packages, properties, references } = wanted;
+  const { request, graph, settings, interimSettings, packages, properties, references } = wanted;
   const { catalog, heldKeys, parallelism, autoApprove } = situation;
   const ids = new Set(graph?.steps.keys());
   const { inventory, moved, forgotten } = rearrange(situation.inventory, request, ids, faults);
@@ -184,7 +193,11 @@ function arrange(wanted: Wanted, situation: Situation, faults: Faults): Prepared
   const current = secretsUsed(layout).flatMap((ref) => catalog.current(ref) ?? []);
   const byKey = new Map(current.map((ref) => [secretKey(ref), ref]));
   const basis = { secrets: [...byKey.values()], properties, references };
-  return { request, layout, preparation: { setup, basis, settings, moved, forgotten, packages, notes } };
+  return {
+    request,
+    layout,
+    preparation: { setup, basis, settings, interimSettings, moved, forgotten, packages, notes },
+  };
 }
 
 function secretsUsed({ setup, graph, nodes }: Layout): Omit<SecretRef, 'version'>[] {
