@@ -150,6 +150,7 @@ describe('secrets', () => {
       await expect(ask(storages.set, { name, ...storage })).rejects.toMatchObject({ kind: 'invalid' });
     for (const files of [{ F: 'not base64' }, { A: 'Yw==' }])
       await expect(ask(integrations.set, { ...aws, files })).rejects.toMatchObject({ kind: 'invalid' });
+    await expect(ask(integrations.set, { ...aws, variables: {}, files: {} })).rejects.toThrow('no variable');
   });
 });
 

@@ -34,6 +34,8 @@ export function secretDraft({ name, value }: Input<typeof secrets.set>): Draft {
 export function integrationDraft(input: Input<typeof integrations.set>): Draft {
   const { name, type, variables, files } = input;
   const keys = [...Object.keys(variables), ...Object.keys(files)].sort();
+  // An export that failed leaves an empty file, which must not replace working credentials.
+  if (keys.length === 0) throw invalid(`The integration ${name} would hold no variable and no file.`);
   const repeated = keys.find((key, index) => key === keys[index + 1]);
   if (repeated !== undefined) throw invalid(`${repeated} is given both as a variable and as a file.`);
   let size = Object.values(variables).reduce((sum, value) => sum + sizeOf(value), sizeOf(keys.join('')));
