@@ -27,7 +27,7 @@ describe('a Bicep file', () => {
     'bicepconfig.json': '{}',
     'app/main.bicep': `
 extension 'br:example.com/types:1'
-import { login } from '../shared/types.bicep'
+import { login } from '../library/types.bicep'
 param admin login
 // var old = loadTextContent('unused.txt')
 var script = 'run \${loadTextContent('run.sh')}'
@@ -35,17 +35,17 @@ module disk './parts/disk.bicep' = { name: 'disk' }
 module remote 'br/public:acme/disk:1.0.0' = { name: 'remote' }
 `,
     'app/run.sh': '',
-    'app/parts/disk.bicep': "var sizes = [sys.loadJsonContent(\n'../../shared/sizes.json', '$.a')]",
-    'shared/sizes.json': '{}',
-    'shared/types.bicep': "import { key } from 'keys/key.bicep'\n@export()\ntype login = { password: key }?",
-    'shared/keys/key.bicep': '@export()\n@secure()\ntype key = string',
+    'app/parts/disk.bicep': "var sizes = [sys.loadJsonContent(\n'../../library/sizes.json', '$.a')]",
+    'library/sizes.json': '{}',
+    'library/types.bicep': "import { key } from 'keys/key.bicep'\n@export()\ntype login = { password: key }?",
+    'library/keys/key.bicep': '@export()\n@secure()\ntype key = string',
   };
 
   test.each(['.', 'main.bicep'])(
     'at %s is packed with all that it names, whose types count',
     async (path) => {
       const workspace = await load(
-        write({ ...files, 'shared/unused.bicep': '{', 'app/bricks.json': artifact('bicep', path) }),
+        write({ ...files, 'library/unused.bicep': '{', 'app/bricks.json': artifact('bicep', path) }),
       );
       expect(workspace.diagnostics).toEqual([]);
       expect((await filesOf(workspace)).sort()).toEqual(Object.keys(files).sort());
