@@ -1,4 +1,4 @@
-import { decodeText, type InputFile } from '@brickyard/manifest';
+import { decodeText, type InputFile, OTHER_SCRIPT } from '@brickyard/manifest';
 import { invalid } from '../shell/errors';
 
 const BLANK = /[ \t]*(?:#[^\n]*)?(?:\n|$)/y;
@@ -39,8 +39,7 @@ export function readEnvFile({ path, content }: InputFile): Record<string, string
         bare.replace(/[ \t]#.*/, '').trimEnd(),
     );
   }
-  // Western text rarely has three special letters in a row; any other script has them at once.
-  if (decoded.guessed && [...variables.values()].some((value) => /\P{ASCII}{3}/u.test(value)))
+  if (decoded.guessed && [...variables.values()].some((value) => OTHER_SCRIPT.test(value)))
     throw invalid(`Cannot read ${path}: it is neither UTF-8 nor Windows-1252. Save it as UTF-8.`);
   return Object.fromEntries(variables);
 }

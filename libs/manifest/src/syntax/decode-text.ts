@@ -4,6 +4,9 @@ const WINDOWS_1252 = '€\u0081‚ƒ„…†‡ˆ‰Š‹Œ\u008dŽ\u008f\u0090
 const UTF8_SEQUENCE =
   /[\u00c2\u00c3][\u0080-\u00bf]|\u00e2[\u0080-\u0086][\u0080-\u00bf]|^\u00ef\u00bb\u00bf/;
 
+/** Shows that a guess was wrong: Western text rarely has three special letters in a row, and other scripts do at once. */
+export const OTHER_SCRIPT = /\P{ASCII}{3}/u;
+
 /** `guessed`: it was no Unicode, and so was taken for Windows-1252. */
 export type Decoded = { ok: true; text: string; guessed?: boolean } | { ok: false; reason: string };
 

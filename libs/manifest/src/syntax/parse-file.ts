@@ -1,7 +1,7 @@
 import type { Diagnostic } from '../diagnostics/diagnostic';
 import { Reporter } from '../diagnostics/reporter';
 import { MAX_MANIFEST_BYTES } from '../model/limits';
-import { decodeText } from './decode-text';
+import { decodeText, OTHER_SCRIPT } from './decode-text';
 import type { Node } from './node';
 import { parseJsonDocument } from './parse-json';
 import { parseYaml } from './parse-yaml';
@@ -45,8 +45,7 @@ export function parseFile(
 
   const { text } = decoded;
   const report = new Reporter(diagnostics, path, text, !mayHoldSecrets);
-  // Western text rarely has three special letters in a row; any other script has them at once.
-  const foreign = decoded.guessed ? /\P{ASCII}{3}/u.exec(text) : null;
+  const foreign = decoded.guessed ? OTHER_SCRIPT.exec(text) : null;
   if (foreign) {
     const message = `${baseName(path)} is not UTF-8, and was read as Windows-1252, which may be wrong`;
     report.warning({ offset: foreign.index }, 'encoding', message, 'Save it as UTF-8.');
