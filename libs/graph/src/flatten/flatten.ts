@@ -117,3 +117,8 @@ export function stepsUnder(member: Member): StepMember[] {
   if (member.kind === 'blueprint') return [...member.inner.members.values()].flatMap(stepsUnder);
   return member.kind === 'step' ? [member] : [];
 }
+
+/** Whether a path is `outer` itself, or lies inside it. */
+export function isWithin(path: string, outer: string): boolean {
+  return path === outer || path.startsWith(`${outer}.`);
+}

@@ -1,5 +1,5 @@
 import { didYouMean } from '@brickyard/manifest';
-import type { Graph } from '../flatten/flatten';
+import { type Graph, isWithin } from '../flatten/flatten';
 import type { Faults } from '../values/fault';
 import { changedTools, type Layout } from '../walk/layout';
 import type { Delivery } from '../walk/step';
@@ -30,7 +30,7 @@ export function checkLayout(layout: Layout, faults: Faults): void {
 export function stepsToRerun(names: readonly string[], { steps }: Graph, faults: Faults): string[] {
   const ids = [...steps.keys()];
   return names.flatMap((name) => {
-    const found = ids.filter((id) => id === name || id.startsWith(`${name}.`));
+    const found = ids.filter((id) => isWithin(id, name));
     if (found.length === 0)
       faults.add('unknown_step', `--rerun: the blueprint has no step '${name}'`, didYouMean(name, ids));
     return found;

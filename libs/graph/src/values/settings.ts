@@ -1,5 +1,6 @@
 import { didYouMean } from '@brickyard/manifest';
 import { filterRecord, own, type Value, type ValueObject } from '@brickyard/values';
+import { isWithin } from '../flatten/flatten';
 import type { Faults } from './fault';
 
 /** What an environment remembers of its approved runs. This is a storage format. */
@@ -74,7 +75,7 @@ export function without(settings: Settings, { group, name }: Pick<Setting, 'grou
 /** Overrides go by a step's id, so they follow it when it is renamed, and are not left to whatever takes that id. */
 function afterMoves(settings: Settings, moves: readonly [string, string][]): Settings {
   const moveOf = (path: string): [string, string] | undefined =>
-    moves.findLast(([from]) => path === from || path.startsWith(`${from}.`));
+    moves.findLast(([from]) => isWithin(path, from));
   const renamed = <T>(held: Record<string, T>): Record<string, T> => {
     const entries = Object.entries(held);
     const moved = entries.flatMap(([path, value]): [string, T][] => {

@@ -17,12 +17,12 @@ export function withSecretsOf(
     return false;
   });
   return {
-    values: joined(before?.values ?? [], sealed),
-    integrations: joined(before?.integrations ?? [], integrations),
+    values: merged(before?.values ?? [], sealed),
+    integrations: merged(before?.integrations ?? [], integrations),
   };
 }
 
-function joined<T>(earlier: T[], present: T[]): T[] {
+function merged<T>(earlier: T[], present: T[]): T[] {
   const byText = (items: T[]): Map<string, T> => new Map(items.map((item) => [canonical(item), item]));
   const wanted = byText(present);
   const all = [...byText([...earlier, ...present])];

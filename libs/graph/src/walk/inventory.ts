@@ -1,6 +1,7 @@
 import type { Resource } from '@brickyard/contracts';
 import { didYouMean } from '@brickyard/manifest';
 import { own } from '@brickyard/values';
+import { isWithin } from '../flatten/flatten';
 import type { Faults } from '../values/fault';
 import { fingerprintOf } from './delivery';
 import { withSecretsOf } from './given-secrets';
@@ -43,8 +44,6 @@ export interface Rearranged {
   moved: [string, string][];
   forgotten: string[];
 }
-
-const isWithin = (id: string, prefix: string): boolean => id === prefix || id.startsWith(`${prefix}.`);
 
 /** The moves that have not been made yet. */
 export function movesDue(inventory: Inventory, move: Record<string, string>): [string, string][] {
