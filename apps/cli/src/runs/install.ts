@@ -1,5 +1,11 @@
 import { packages, runs } from '@brickyard/contracts';
-import { type InputFile, parsePackageRef, readDeployment, type TargetProps } from '@brickyard/manifest';
+import {
+  type Diagnostic,
+  type InputFile,
+  parsePackageRef,
+  readDeployment,
+  type TargetProps,
+} from '@brickyard/manifest';
 import type { JsonObject } from '@brickyard/values';
 import { connect } from '../server/connect';
 import { invalid } from '../shell/errors';
@@ -36,7 +42,8 @@ export async function install({
   terminal,
 }: Invocation<InstallFlags, [string | undefined]>): Promise<number> {
   const file = flags.file === undefined ? undefined : await readInput(flags.file);
-  const deployment = file && accept(readDeployment(file), terminal);
+  const untyped = file && readDeployment(file);
+  const deployment = untyped && accept(untyped, terminal);
   if (given !== undefined && /^\.{0,2}\/|^\.{1,2}$|\/$/.test(given)) {
     throw invalid(
       `install takes the name of a published package, and ${given} is a path. Publish it with "bricks blueprint publish ${given}", or deploy it with no server: bricks run ${given}`,
@@ -66,7 +73,7 @@ export async function install({
     environment,
     collection: flags.collection ?? flags.env ?? deployment?.collection,
     props: {
-      ...(file && propsIn(file, target, terminal)),
+      ...(file && propsIn(file, target, untyped?.diagnostics ?? [], terminal)),
       ...(await propsOf(flags, target, terminal)),
     },
     integrations: flags.integration,
@@ -80,8 +87,13 @@ export async function install({
 }
 
 /** Read again now that the inputs' types are known, which decide what becomes of a number such as `1.10`. */
-function propsIn(file: InputFile, target: TargetProps, terminal: Terminal): JsonObject {
-  const shown = new Set(readDeployment(file).diagnostics.map(({ message }) => message));
+function propsIn(
+  file: InputFile,
+  target: TargetProps,
+  earlier: Diagnostic[],
+  terminal: Terminal,
+): JsonObject {
+  const shown = new Set(earlier.map(({ message }) => message));
   const { value, diagnostics } = readDeployment(file, target);
   return accept({ value, diagnostics: diagnostics.filter(({ message }) => !shown.has(message)) }, terminal)
     .props;
